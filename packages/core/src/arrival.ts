@@ -1,0 +1,179 @@
+import { now } from './clock.ts';
+import { reportError } from './errors.ts';
+import type { FieldCall } from './field-call.ts';
+import { frames } from './frame.ts';
+import { adopt, ignore, isAsyncIterable, isThenable } from './maybe-async.ts';
+
+/** Follows a call whose resolver returned a promise. */
+export function awaitArrival(call: FieldCall, promise: Promise<unknown>): Promise<unknown> {
+  const { scope } = call;
+  scope.hasSuspended = true;
+  if (promise === call.lastLoad && !needsFollowing(call)) return promise;
+  scope.loading?.suspended(call);
+  return (scope.deadline?.race(promise, call) ?? promise).then(
+    (value) => arrive(call, value),
+    (error: unknown) => {
+      endCall(call, true, error);
+      throw error;
+    },
+  );
+}
+
+/** A resolver that only returns a load can hand the executor that very promise. */
+function needsFollowing(call: FieldCall): boolean {
+  const { scope, site } = call;
+  return (
+    call.startedAt !== 0 ||
+    scope.deadline !== undefined ||
+    call.isRootMutation ||
+    (!site.isLeaf && scope.loading!.looksBelow(site, call.info))
+  );
+}
+
+/** Takes a call's value, and returns what the executor is to get. */
+export function arrive(call: FieldCall, value: unknown): unknown {
+  const { scope, site } = call;
+  if (typeof value !== 'object' || value === null || value instanceof Error) {
+    endCall(call, value instanceof Error, value);
+    return value;
+  }
+  let delivered: unknown = value;
+  if (site.listDepth > 0) {
+    if (scope.deadline !== undefined && !Array.isArray(value)) {
+      try {
+        delivered = boundIterable(call, value);
+      } catch (error) {
+        endCall(call, true, error);
+        throw error;
+      }
+    }
+    if (hasPendingItem(delivered, site.listDepth)) return new PendingList(call).follow(delivered);
+  }
+  endCall(call, false, delivered);
+  if (site.isLeaf || scope.loading === undefined) return delivered;
+  return scope.loading.loadAhead(site, call.info, delivered, site.listDepth);
+}
+
+export function endCall(call: FieldCall, failed: boolean, outcome: unknown, at = 0): void {
+  const { scope } = call;
+  call.ended = true;
+  if (call.siblings !== undefined) scope.loading!.ended(call);
+  if (call.isRootMutation) scope.loading?.dropCaches();
+  if (call.startedAt === 0) return;
+  call.endedAt = at || now();
+  if (call.waits > 0) call.waitMs += call.endedAt - call.waitingSince;
+  call.failed = failed;
+  call.outcome = outcome;
+  if (call.handlers !== undefined) {
+    for (const after of call.handlers.after) frames.run(call, after, call);
+  }
+  if (scope.fieldListeners === undefined) return;
+  for (const { observer, onError } of scope.fieldListeners) {
+    try {
+      observer.fieldEnd?.(call);
+    } catch (error) {
+      reportError(onError, error);
+    }
+  }
+}
+
+function hasPendingItem(list: unknown, depth: number): boolean {
+  if (!Array.isArray(list)) return false;
+  for (const item of list) {
+    if (isThenable(item) || (depth > 1 && hasPendingItem(item, depth - 1))) return true;
+  }
+  return false;
+}
+
+/** A list that holds promises. Its call ends when the last of them has settled. */
+class PendingList {
+  private readonly call: FieldCall;
+  /** The list as it has arrived so far, with errors in the place of failed items. */
+  private readonly arrived: unknown[] = [];
+  private pending = 0;
+
+  constructor(call: FieldCall) {
+    this.call = call;
+  }
+
+  follow(list: unknown): unknown {
+    const { call } = this;
+    call.scope.hasSuspended = true;
+    call.scope.loading?.suspended(call);
+    return this.followItem(list, call.site.listDepth, this.arrived, 0);
+  }
+
+  private followItem(item: unknown, depth: number, into: unknown[], index: number): unknown {
+    into[index] = item;
+    if (isThenable(item)) return this.followPromise(item, depth, into, index);
+    if (depth === 0 || !hasPendingItem(item, depth)) return item;
+    const items: unknown[] = (into[index] = []);
+    return (item as unknown[]).map((inner, at) => {
+      const followed = this.followItem(inner, depth - 1, items, at);
+      // In a non-null list, an item that fails at once makes the executor drop the promises of the
+      // items before it, and their rejections would go unhandled.
+      return followed == null || followed instanceof Error ? Promise.resolve(followed) : followed;
+    });
+  }
+
+  private followPromise(
+    item: PromiseLike<unknown>,
+    depth: number,
+    into: unknown[],
+    index: number,
+  ): Promise<unknown> {
+    const { call } = this;
+    const { scope, site } = call;
+    this.pending++;
+    const started = item instanceof Promise ? item : frames.run(call, adopt, item);
+    const followed = (scope.deadline?.race(started, call) ?? started).then(
+      (value: unknown) => {
+        const next = this.followItem(value, depth, into, index);
+        this.settleOne();
+        if (next !== value || value == null || site.isLeaf) return next;
+        return scope.loading?.loadAhead(site, call.info, value, depth) ?? value;
+      },
+      (error: unknown) => {
+        into[index] = error;
+        this.settleOne();
+        throw error;
+      },
+    );
+    followed.catch(ignore);
+    return followed;
+  }
+
+  private settleOne(): void {
+    if (--this.pending === 0) endCall(this.call, false, this.arrived[0]);
+  }
+}
+
+/** Under a deadline every item must be seen, so that none can keep the executor waiting. */
+function boundIterable(call: FieldCall, list: object): unknown {
+  if (!isAsyncIterable(list)) {
+    return Symbol.iterator in list ? Array.from(list as Iterable<unknown>) : list;
+  }
+  const deadline = call.scope.deadline!;
+  return {
+    [Symbol.asyncIterator](): AsyncIterator<unknown> {
+      const iterator = list[Symbol.asyncIterator]();
+      const close = async (): Promise<IteratorResult<unknown>> => {
+        // Not awaited: a generator that is stuck would not answer.
+        Promise.resolve(iterator.return?.()).catch(ignore);
+        return { done: true, value: undefined };
+      };
+      return {
+        async next() {
+          try {
+            if (deadline.hasPassed()) throw deadline.errorFor(call);
+            return await deadline.race(Promise.resolve(iterator.next()), call);
+          } catch (error) {
+            if (call.scope.timedOut) close().catch(ignore);
+            throw error;
+          }
+        },
+        return: close,
+      };
+    },
+  };
+}

@@ -1,0 +1,150 @@
+import type { Plugin } from '@envelop/core';
+import {
+  Kind,
+  type DocumentNode,
+  type ExecutionArgs,
+  type ExecutionResult,
+  type GraphQLError,
+} from 'graphql';
+import { now } from './clock.ts';
+import { Lifecycle } from './lifecycle.ts';
+import { isAsyncIterable } from './maybe-async.ts';
+import { SelectedOperation } from './operation.ts';
+import { PhaseLog, type Phases } from './phases.ts';
+import type { Pipeline } from './pipeline.ts';
+import { Registry } from './registry.ts';
+import { runOperation, type Execute } from './run-operation.ts';
+import { Scope } from './scope.ts';
+
+const REGISTRY = Symbol.for('graphql-sluice.registry');
+const NO_DOCUMENT: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
+
+interface Coordinator extends Plugin {
+  readonly [REGISTRY]: Registry;
+  /** Yoga's hook, which also sees requests that never reach execution. */
+  onExecutionResult(payload: {
+    context: object;
+    result: unknown;
+    setResult(result: ExecutionResult): void;
+  }): void;
+}
+
+export function registryOf(plugin: Plugin | undefined): Registry | undefined {
+  return (plugin as Partial<Coordinator> | undefined)?.[REGISTRY];
+}
+
+/**
+ * The one plugin of a server that talks to the host. It goes last, for two reasons: its wrapper
+ * then survives a plugin that replaces the executor, and it adds to a result only after a response
+ * cache has stored it.
+ */
+export function createCoordinator(): Plugin {
+  const registry = new Registry();
+  const phaseLog = new PhaseLog();
+  const invalidScopes = new WeakMap<object, Scope>();
+
+  function scopeFor(args: ExecutionArgs): Scope {
+    registry.prepare(args.schema);
+    const operation = new SelectedOperation(args);
+    const phases = phaseLog.take(args.contextValue, args.document);
+    return createScope(operation, registry.pipelineFor(operation), phases, args);
+  }
+
+  function observeInvalid(
+    context: object,
+    document: DocumentNode,
+    phases: Phases,
+    errors: readonly unknown[],
+  ): void {
+    const observers = registry.extensions.filter((extension) => extension.observesInvalid);
+    if (observers.length === 0) return;
+    const { params } = (context ?? {}) as {
+      params?: { operationName?: string; variables?: Record<string, unknown> };
+    };
+    const operation = new SelectedOperation({
+      document,
+      contextValue: context,
+      operationName: params?.operationName,
+      variableValues: params?.variables,
+    });
+    const scope = createScope(operation, registry.pipelineFor(operation, observers), phases);
+    const lifecycle = new Lifecycle(scope);
+    lifecycle.start();
+    lifecycle.deliver({ errors: errors as GraphQLError[] });
+    if (params !== undefined) invalidScopes.set(context, scope);
+  }
+
+  const coordinator: Coordinator = {
+    [REGISTRY]: registry,
+    onPluginInit({ plugins }) {
+      // graphql-jit's plugin has no name or mark. This is a variable of its hook.
+      registry.compiles = plugins.some((plugin) => `${plugin?.onExecute}`.includes('enableIfFn'));
+      // Early releases of Envelop 5 append added plugins, which would leave some behind this one.
+      if (plugins.at(-1) === coordinator) return;
+      plugins[plugins.indexOf(coordinator)] = {};
+      plugins.push(coordinator);
+    },
+    onSchemaChange({ schema }) {
+      if (schema) registry.prepare(schema);
+    },
+    onParse() {
+      const startedAt = now();
+      return ({ context, result }) => {
+        const parse = { startedAt, endedAt: now() };
+        if (result instanceof Error) observeInvalid(context, NO_DOCUMENT, { parse }, [result]);
+        else if (result) phaseLog.parsed(context, result, parse);
+      };
+    },
+    onValidate({ params: { documentAST } }) {
+      const startedAt = now();
+      return ({ context, result }) => {
+        phaseLog.validated(context, documentAST, { startedAt, endedAt: now() });
+        if (result.length === 0) return;
+        observeInvalid(context, documentAST, phaseLog.take(context, documentAST), result);
+      };
+    },
+    onExecute({ executeFn, setExecuteFn }) {
+      let scope: Scope | undefined;
+      setExecuteFn((args: ExecutionArgs) =>
+        runOperation(registry, (scope = scopeFor(args)), executeFn),
+      );
+      const extend = ({ result, setResult }: ResultHook): void => {
+        if (scope !== undefined) setResult(scope.withExtensions(result as ExecutionResult));
+      };
+      return {
+        onExecuteDone: (done) => (isAsyncIterable(done.result) ? { onNext: extend } : extend(done)),
+      };
+    },
+    onSubscribe({ subscribeFn, setSubscribeFn }) {
+      const subscribe: Execute = subscribeFn;
+      setSubscribeFn((args: ExecutionArgs) => runOperation(registry, scopeFor(args), subscribe));
+    },
+    onExecutionResult({ context, result, setResult }) {
+      const scope = invalidScopes.get(context);
+      if (scope !== undefined && result) setResult(scope.withExtensions(result));
+    },
+  };
+  return coordinator;
+}
+
+interface ResultHook {
+  readonly result: unknown;
+  setResult(result: ExecutionResult): void;
+}
+
+function createScope(
+  operation: SelectedOperation,
+  pipeline: Pipeline,
+  phases: Phases,
+  args?: ExecutionArgs,
+): Scope {
+  return new Scope({
+    operation,
+    pipeline,
+    phases,
+    args,
+    fieldResolver: undefined,
+    cost: undefined,
+    refused: false,
+  });
+}

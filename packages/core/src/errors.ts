@@ -1,0 +1,43 @@
+import { GraphQLError, type GraphQLErrorOptions } from 'graphql';
+import { isThenable } from './maybe-async.ts';
+
+export type ErrorListener = (error: unknown) => void;
+
+/** An error meant for the client: a plain `GraphQLError` with no cause, so masking keeps it. */
+export function clientError(
+  message: string,
+  code: string,
+  options: GraphQLErrorOptions = {},
+): GraphQLError {
+  return new GraphQLError(message, { ...options, extensions: { code, ...options.extensions } });
+}
+
+function warn(error: unknown): void {
+  process.emitWarning(error instanceof Error ? error : new Error(inspectThrown(error)));
+}
+
+function inspectThrown(thrown: unknown): string {
+  return typeof thrown === 'string' ? thrown : `A hook threw a non-error (${typeof thrown}).`;
+}
+
+/** Hands an observer's fault to `onError`, or to `process.emitWarning`. Never throws. */
+export function reportError(onError: ErrorListener | undefined, error: unknown): void {
+  if (onError === undefined) warn(error);
+  else callSafely(undefined, onError, error);
+}
+
+/** Calls a user's observer. A throw or a rejection is reported and goes no further. */
+export function callSafely<Args extends unknown[], Result>(
+  onError: ErrorListener | undefined,
+  observer: (...args: Args) => Result,
+  ...args: Args
+): Result | undefined {
+  try {
+    const result = observer(...args);
+    if (isThenable(result)) result.then(undefined, (error) => reportError(onError, error));
+    return result;
+  } catch (error) {
+    reportError(onError, error);
+    return undefined;
+  }
+}

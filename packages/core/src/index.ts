@@ -1,0 +1,49 @@
+export { Batch, type Waiter } from './batch.ts';
+export { now, toEpochMs } from './clock.ts';
+export {
+  collectFields,
+  fragmentsOf,
+  hasDirective,
+  type SelectionContext,
+} from './collect-fields.ts';
+export { callSafely, clientError, reportError, type ErrorListener } from './errors.ts';
+export type {
+  Around,
+  Deadline,
+  Extension,
+  FieldHandler,
+  Loading,
+  Observer,
+  Outcome,
+  Preloaded,
+} from './extension.ts';
+export { routeOf, type FieldCall } from './field-call.ts';
+export { currentFrame, frames, type Frame } from './frame.ts';
+export type { Payload } from './lifecycle.ts';
+export {
+  adopt,
+  ignore,
+  isAsyncIterable,
+  isThenable,
+  whenReady,
+  type MaybePromise,
+} from './maybe-async.ts';
+export { clientOf, headerText, type Operation } from './operation.ts';
+export {
+  assertOption,
+  assertOptions,
+  describeValue,
+  is,
+  pluginRules,
+  valueFor,
+  type PerOperation,
+  type PluginOptions,
+  type Rule,
+} from './options.ts';
+export type { Phase } from './phases.ts';
+export type { Pipeline } from './pipeline.ts';
+export { createPlugin } from './plugin.ts';
+export { isFinal } from './resolve-plain.ts';
+export { Scope, type Cost, type Run } from './scope.ts';
+export { siteOf, type FieldSite, type Resolver } from './site.ts';
+export { didYouMean } from './suggest.ts';

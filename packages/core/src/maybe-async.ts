@@ -1,0 +1,31 @@
+export type MaybePromise<Value> = Value | PromiseLike<Value>;
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return (
+    ((typeof value === 'object' && value !== null) || typeof value === 'function') &&
+    typeof (value as PromiseLike<unknown>).then === 'function'
+  );
+}
+
+export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
+}
+
+/**
+ * A native promise for a thenable. Unlike `Promise.resolve`, it calls a foreign `then` at once, so
+ * a query builder starts in the caller's async context.
+ */
+export function adopt<Value>(thenable: PromiseLike<Value>): Promise<Value> {
+  if (thenable.constructor === Promise) return thenable as Promise<Value>;
+  return new Promise((resolve, reject) => void thenable.then(resolve, reject));
+}
+
+/** Like `then`, but a plain value stays synchronous. */
+export function whenReady<Value, Next>(
+  value: MaybePromise<Value>,
+  next: (value: Value) => MaybePromise<Next>,
+): Next | PromiseLike<Next> {
+  return isThenable(value) ? adopt(value as PromiseLike<Value>).then(next) : next(value);
+}
+
+export function ignore(): void {}

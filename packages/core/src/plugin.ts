@@ -1,0 +1,41 @@
+import type { Plugin } from '@envelop/core';
+import type { ExecutionArgs } from 'graphql';
+import { createCoordinator, registryOf } from './coordinator.ts';
+import type { Extension } from './extension.ts';
+import { frames } from './frame.ts';
+import { withFieldResolver, type Execute } from './run-operation.ts';
+import { isCustomResolver } from './wrap.ts';
+
+/** An Envelop plugin that registers `extensions` with its server's one coordinator. */
+export function createPlugin(...extensions: Extension[]): Plugin {
+  return {
+    onPluginInit({ plugins, addPlugin }) {
+      let registry = plugins.map(registryOf).find((found) => found !== undefined);
+      if (registry === undefined) {
+        const coordinator = createCoordinator();
+        registry = registryOf(coordinator)!;
+        addPlugin(fieldResolverTap);
+        // `addPlugin` would put it right behind this plugin, and it has to be last.
+        plugins.push(coordinator);
+      }
+      for (const extension of extensions) registry.add(extension);
+    },
+  };
+}
+
+/** Sits inside the wrappers of later plugins, to see a `fieldResolver` that one of them sets. */
+const fieldResolverTap: Plugin = {
+  onExecute({ executeFn, setExecuteFn }) {
+    setExecuteFn(tap(executeFn));
+  },
+  onSubscribe({ subscribeFn, setSubscribeFn }) {
+    setSubscribeFn(tap(subscribeFn));
+  },
+};
+
+function tap(execute: Execute): Execute {
+  return (args: ExecutionArgs) => {
+    const scope = isCustomResolver(args.fieldResolver) ? frames.getStore()?.scope : undefined;
+    return execute(scope?.run ? withFieldResolver(scope, args) : args);
+  };
+}

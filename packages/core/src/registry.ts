@@ -1,0 +1,95 @@
+import { isObjectType, type GraphQLObjectType, type GraphQLSchema } from 'graphql';
+import { reportError } from './errors.ts';
+import { STAGES, type Extension, type FieldHandler } from './extension.ts';
+import type { Operation } from './operation.ts';
+import { valueFor } from './options.ts';
+import { Pipeline, type Answers } from './pipeline.ts';
+import { siteOf } from './site.ts';
+import { wrapField, wrapSubscribe } from './wrap.ts';
+
+const MAX_PIPELINES = 256;
+const NO_ANSWERS = new Map<Extension, FieldHandler>();
+
+/** The extensions of one server, and what they have said about its schemas. */
+export class Registry {
+  readonly extensions: Extension[] = [];
+  /** Whether the executor compiles operations, and so ignores `fieldResolver`. */
+  compiles = false;
+  private readonly answers: Answers = new WeakMap();
+  private readonly schemas = new WeakSet<GraphQLSchema>();
+  // A schema factory can make a new schema of the same types for each request.
+  private readonly types = new WeakSet<GraphQLObjectType>();
+  private readonly pipelines = new Map<string, Pipeline>();
+
+  add(extension: Extension): void {
+    if (this.extensions.includes(extension)) return;
+    this.extensions.push(extension);
+    this.extensions.sort((a, b) => STAGES.indexOf(a.stage) - STAGES.indexOf(b.stage));
+  }
+
+  /** Shows the extensions a schema of the user's, and wraps its fields. */
+  prepare(schema: GraphQLSchema): void {
+    if (this.schemas.has(schema)) return;
+    for (const extension of this.extensions) extension.schema?.(schema);
+    this.prepareFields(schema);
+  }
+
+  /** Wraps the fields alone, which is all that a schema put in by a gate needs. */
+  prepareFields(schema: GraphQLSchema): void {
+    if (this.schemas.has(schema)) return;
+    if (this.extensions.some((extension) => !extension.gateOnly)) {
+      for (const type of Object.values(schema.getTypeMap())) {
+        // The introspection types are shared by the whole process.
+        if (!isObjectType(type) || this.types.has(type) || type.name.startsWith('__')) continue;
+        this.prepareType(schema, type);
+        this.types.add(type);
+      }
+    }
+    this.schemas.add(schema);
+  }
+
+  pipelineFor(operation: Operation, candidates: readonly Extension[] = this.extensions): Pipeline {
+    const enabled = candidates.filter((extension) => isEnabled(extension, operation));
+    let key = '';
+    for (const extension of this.extensions) key += enabled.includes(extension) ? '1' : '0';
+    let pipeline = this.pipelines.get(key);
+    if (pipeline === undefined) {
+      if (this.pipelines.size >= MAX_PIPELINES) this.pipelines.clear();
+      this.pipelines.set(key, (pipeline = new Pipeline(enabled, this.answers)));
+    }
+    return pipeline;
+  }
+
+  private prepareType(schema: GraphQLSchema, type: GraphQLObjectType): void {
+    const isSubscription = type === schema.getSubscriptionType();
+    const wrapsAll =
+      isSubscription ||
+      (this.compiles && this.extensions.some((extension) => extension.watchesPlainFields));
+    for (const field of Object.values(type.getFields())) {
+      const site = siteOf(type, field);
+      let answered = NO_ANSWERS;
+      for (const extension of this.extensions) {
+        const handler = extension.field?.(site, schema);
+        if (handler) answered = new Map(answered).set(extension, handler);
+      }
+      this.answers.set(site, answered);
+      if (site.resolve !== undefined || answered.size > 0 || wrapsAll) wrapField(site);
+      if (isSubscription) wrapSubscribe(site);
+    }
+  }
+}
+
+/** A gate that cannot decide fails the operation. An observer only steps aside. */
+export function tolerate(extension: Extension, error: unknown): void {
+  if (extension.stage !== 'observe' && extension.stage !== 'hooks') throw error;
+  reportError(extension.onError, error);
+}
+
+function isEnabled(extension: Extension, operation: Operation): boolean {
+  try {
+    return Boolean(valueFor(extension.enabled ?? true, operation));
+  } catch (error) {
+    tolerate(extension, error);
+    return false;
+  }
+}

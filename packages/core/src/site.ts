@@ -1,0 +1,84 @@
+import {
+  getNamedType,
+  getNullableType,
+  isLeafType,
+  isListType,
+  isNonNullType,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLResolveInfo,
+} from 'graphql';
+import type { Handlers, Pipeline } from './pipeline.ts';
+
+export type Resolver = (
+  source: unknown,
+  args: Record<string, unknown>,
+  context: unknown,
+  info: GraphQLResolveInfo,
+) => unknown;
+
+export type Field = GraphQLField<unknown, unknown>;
+
+/** What the core knows of one field of one object type. Every server shares it. */
+export class FieldSite {
+  readonly type: GraphQLObjectType;
+  readonly field: Field;
+  /** `Type.field` */
+  readonly coordinate: string;
+  /** The field's type as SDL writes it. */
+  readonly returnType: string;
+  /** The user's resolver. */
+  readonly resolve: Resolver | undefined;
+  readonly nonNull: boolean;
+  readonly isLeaf: boolean;
+  readonly listDepth: number;
+  /** What we put in `field.resolve`, if anything. */
+  wrapper: Resolver | undefined = undefined;
+  /** Set by the loaders once they have planned to load it, or to read it, ahead. */
+  loadsAhead = false;
+  /** The last answer of `Pipeline.handlersOf`, which saves a lookup for each call. */
+  cachedFor: Pipeline | undefined = undefined;
+  cachedHandlers: Handlers | undefined = undefined;
+
+  constructor(type: GraphQLObjectType, field: Field) {
+    this.type = type;
+    this.field = field;
+    this.coordinate = `${type.name}.${field.name}`;
+    this.returnType = String(field.type);
+    this.resolve = unwrap(field.resolve);
+    this.nonNull = isNonNullType(field.type);
+    this.isLeaf = isLeafType(getNamedType(field.type));
+    let depth = 0;
+    for (let at = getNullableType(field.type); isListType(at); at = getNullableType(at.ofType)) {
+      depth++;
+    }
+    this.listDepth = depth;
+  }
+}
+
+const SITE = Symbol.for('graphql-sluice.site');
+const WRAPPED = Symbol.for('graphql-sluice.wrapped');
+
+export function siteOf(type: GraphQLObjectType, field: Field): FieldSite {
+  const known = (field as { [SITE]?: FieldSite })[SITE];
+  if (known !== undefined) return known;
+  const site = new FieldSite(type, field);
+  // Not enumerable, so that a copy of the field gets a site of its own.
+  Object.defineProperty(field, SITE, { value: site });
+  return site;
+}
+
+export function markWrapper(wrapper: Resolver, inner: Resolver | undefined): Resolver {
+  return Object.defineProperty(wrapper, WRAPPED, { value: inner });
+}
+
+export function isWrapper(resolver: Resolver | null | undefined): boolean {
+  return resolver != null && WRAPPED in resolver;
+}
+
+/** A cloned schema carries the wrappers of the original. */
+export function unwrap(resolver: Resolver | null | undefined): Resolver | undefined {
+  return isWrapper(resolver)
+    ? (resolver as { [WRAPPED]?: Resolver })[WRAPPED]
+    : (resolver ?? undefined);
+}

@@ -1,0 +1,153 @@
+import { frames, type EventFrame, type Frame } from './frame.ts';
+import { Lifecycle, type Payload } from './lifecycle.ts';
+import { ignore } from './maybe-async.ts';
+import { Scope } from './scope.ts';
+
+type Step = IteratorResult<Payload, undefined>;
+
+const DONE: Step = { done: true, value: undefined };
+
+/** A stream of payloads that ends its scope exactly once, however it stops. */
+abstract class PayloadStream implements AsyncIterableIterator<Payload> {
+  protected readonly lifecycle: Lifecycle;
+  protected closed = false;
+  private readonly source: AsyncIterator<Payload>;
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(lifecycle: Lifecycle, source: AsyncIterable<Payload>) {
+    this.lifecycle = lifecycle;
+    this.source = source[Symbol.asyncIterator]();
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  /** Calls are queued: overlapping ones would run two events in one async context. */
+  next(): Promise<Step> {
+    const step = this.queue.then(async () => {
+      if (this.closed) return DONE;
+      try {
+        const pulled = await this.pull();
+        if (pulled.done) this.close();
+        return pulled;
+      } catch (error) {
+        this.close(error);
+        throw error;
+      }
+    });
+    this.queue = step.then(ignore, ignore);
+    return step;
+  }
+
+  /** Not queued, as it must reach a source that is waiting for an event. */
+  async return(): Promise<Step> {
+    this.interrupt();
+    await this.source.return?.();
+    return DONE;
+  }
+
+  async throw(error: unknown): Promise<Step> {
+    this.interrupt(error);
+    await this.source.return?.();
+    throw error;
+  }
+
+  protected abstract pull(): Promise<Step>;
+
+  protected close(error?: unknown): void {
+    this.closed = true;
+    this.lifecycle.end(error);
+  }
+
+  protected pullIn(frame: Frame): Promise<IteratorResult<Payload>> {
+    const { source } = this;
+    if (!frame.scope.run!.pipeline.tracksContext) return source.next();
+    return frames.run(frame, () => source.next());
+  }
+
+  protected dropSource(): void {
+    this.closed = true;
+    Promise.resolve(this.source.return?.()).catch(ignore);
+  }
+
+  private interrupt(error?: unknown): void {
+    const { scope } = this.lifecycle;
+    if (!scope.ended) scope.abort(new DOMException('The stream was closed.', 'AbortError'));
+    this.close(error);
+  }
+}
+
+/** The payloads of one operation with `@defer` or `@stream`. */
+export class IncrementalStream extends PayloadStream {
+  private readonly addsExtensions: boolean;
+
+  constructor(lifecycle: Lifecycle, source: AsyncIterable<Payload>, addsExtensions: boolean) {
+    super(lifecycle, source);
+    this.addsExtensions = addsExtensions;
+  }
+
+  protected async pull(): Promise<Step> {
+    const { scope } = this.lifecycle;
+    const step = await new Promise<IteratorResult<Payload>>((resolve, reject) => {
+      scope.abandon = (result) => {
+        resolve({ value: { errors: result.errors, hasNext: false } });
+        this.dropSource();
+      };
+      this.pullIn(scope).then(resolve, reject);
+    });
+    scope.abandon = undefined;
+    if (step.done) return DONE;
+    const payload = this.lifecycle.deliver(step.value);
+    return { done: false, value: this.addsExtensions ? scope.withExtensions(payload) : payload };
+  }
+}
+
+/**
+ * No host has a hook before an event, and `next()` also covers the wait for one. So the frame is
+ * entered around `next()`, and the event's scope begins when its root field is first resolved.
+ */
+class PendingEvent implements EventFrame {
+  readonly kind = 'event';
+  scope: Scope;
+  lifecycle: Lifecycle | undefined = undefined;
+  answer: (payload: Payload) => void = ignore;
+
+  constructor(subscription: Scope) {
+    this.scope = subscription;
+  }
+
+  begin(): void {
+    if (this.lifecycle !== undefined) return;
+    const subscription = this.scope;
+    this.scope = new Scope(subscription.run, subscription);
+    this.scope.abandon = (result) => this.answer(result);
+    this.lifecycle = new Lifecycle(this.scope);
+    this.lifecycle.start();
+    if (subscription.ended) this.lifecycle.end();
+  }
+}
+
+export class SubscriptionStream extends PayloadStream {
+  private event: PendingEvent | undefined = undefined;
+
+  protected async pull(): Promise<Step> {
+    const subscription = this.lifecycle.scope;
+    // An event with deferred parts keeps its scope until the last of them.
+    const event = (this.event ??= new PendingEvent(subscription));
+    const step = await new Promise<IteratorResult<Payload>>((resolve, reject) => {
+      event.answer = (value) => resolve({ value });
+      this.pullIn(event).then(resolve, reject);
+    });
+    if (step.done) return DONE;
+    const { lifecycle } = event;
+    const payload = lifecycle ? frames.run(event, () => lifecycle.deliver(step.value)) : step.value;
+    if (!payload.hasNext) this.event = undefined;
+    return { done: false, value: subscription.withExtensions(event.scope.withExtensions(payload)) };
+  }
+
+  protected override close(error?: unknown): void {
+    this.event?.lifecycle?.end(error);
+    super.close(error);
+  }
+}

@@ -1,0 +1,28 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { versionInfo } from 'graphql';
+import { expect, test } from 'vitest';
+import { hosts } from './support/hosts.ts';
+
+const STACKS = {
+  graphql16: { node: 20, graphql: 16, envelop: 5, yoga: 5, hosts: 3 },
+  graphql17: { node: 24, graphql: 17, envelop: 6, yoga: 6, hosts: 2 },
+};
+
+function majorOf(name) {
+  const entry = createRequire(import.meta.url).resolve(name);
+  return parseInt(
+    JSON.parse(readFileSync(join(dirname(entry), '../package.json'), 'utf8')).version,
+  );
+}
+
+test.runIf(process.env.EXPECT_STACK)('the stack that was asked for is the one that runs', () => {
+  expect({
+    node: parseInt(process.versions.node),
+    graphql: versionInfo.major,
+    envelop: majorOf('@envelop/core'),
+    yoga: majorOf('graphql-yoga'),
+    hosts: hosts.length,
+  }).toEqual(STACKS[process.env.EXPECT_STACK]);
+});
