@@ -1,0 +1,90 @@
+import { routeOf, type FieldSite, type Preloaded, type Scope } from '@sluice/core';
+import { getArgumentValues, type FieldNode, type GraphQLResolveInfo } from 'graphql';
+import type { Dispatcher } from '../dispatcher.ts';
+import { paramsId } from '../key-id.ts';
+import { Ledger, type Source } from './ledger.ts';
+import { planFor } from './plan-cache.ts';
+import type { Plan, Step } from './plan.ts';
+import { Survey, type Surveyor } from './survey.ts';
+import { Walk } from './walk.ts';
+
+/** Loading ahead in one scope: its plan, its ledgers, and the walks that are holding objects. */
+export class Ahead implements Surveyor {
+  readonly scope: Scope;
+  readonly plan: Plan | undefined;
+  private readonly dispatcher: Dispatcher;
+  private readonly info: GraphQLResolveInfo;
+  private readonly ledgers = new Map<FieldNode, Ledger[]>();
+  private readonly walks = new Set<Walk>();
+
+  constructor(scope: Scope, dispatcher: Dispatcher, info: GraphQLResolveInfo) {
+    this.scope = scope;
+    this.dispatcher = dispatcher;
+    this.info = info;
+    this.plan = planFor(scope.run!.pipeline, info);
+  }
+
+  covers(info: GraphQLResolveInfo): boolean {
+    return (
+      info.operation === this.info.operation && info.variableValues === this.info.variableValues
+    );
+  }
+
+  /** The step of a field that has something to load below it. */
+  originOf(site: FieldSite, info: GraphQLResolveInfo): Step | undefined {
+    const step = this.plan?.stepFor(site, info.fieldNodes);
+    return step !== undefined && this.plan!.leadsToLoad(step, info) ? step : undefined;
+  }
+
+  load(site: FieldSite, info: GraphQLResolveInfo, value: unknown, depth: number): unknown {
+    const step = this.originOf(site, info);
+    if (step === undefined || this.scope.ended || this.scope.timedOut) return value;
+    const survey = new Survey(this, info);
+    if (!survey.read(step, value, depth, routeOf(info.path))) return value;
+    const walk = new Walk(this, info, value, this.walks);
+    return walk.begin(survey);
+  }
+
+  claim(
+    site: FieldSite,
+    source: unknown,
+    { fieldNodes }: GraphQLResolveInfo,
+  ): Preloaded | undefined {
+    // graphql-jit also lists nodes that are skipped, so the first may not be the one planned.
+    for (const node of fieldNodes) {
+      const ledgers = this.ledgers.get(node);
+      if (ledgers === undefined) continue;
+      for (const ledger of ledgers) if (ledger.site === site) return ledger.claim(source);
+    }
+    return undefined;
+  }
+
+  ledgerFor(step: Step): Ledger {
+    const { site, nodes } = step;
+    let ledgers = this.ledgers.get(nodes[0]);
+    if (ledgers === undefined) this.ledgers.set(nodes[0], (ledgers = []));
+    for (const ledger of ledgers) if (ledger.site === site) return ledger;
+    const ledger = new Ledger(site, this.sourceOf(step));
+    ledgers.push(ledger);
+    site.loadsAhead = true;
+    return ledger;
+  }
+
+  forget(): void {
+    this.ledgers.clear();
+  }
+
+  release(): void {
+    for (const walk of this.walks) walk.release();
+  }
+
+  private sourceOf({ site, nodes, declaration }: Step): Source | undefined {
+    if (declaration === undefined) return undefined;
+    const args = getArgumentValues(site.field, nodes[0], this.info.variableValues);
+    const params = declaration.paramsOf(args);
+    return {
+      args,
+      store: this.dispatcher.storeFor(declaration.definition, params, paramsId(params)),
+    };
+  }
+}

@@ -1,0 +1,102 @@
+import type { FieldCall, FieldSite, Preloaded } from '@sluice/core';
+import type { Entry } from '../entry.ts';
+import type { Store } from '../store.ts';
+
+/** The values of one field that were asked for together and arrive together. */
+export interface Delivery {
+  readonly requestedAt: number;
+  /** 0 until they have arrived. */
+  readonly arrivedAt: number;
+  /** Whether everything below them is known, and has been asked for. */
+  readonly surveyed: boolean;
+}
+
+/** How a declared field is loaded in this operation. */
+export interface Source {
+  readonly store: Store;
+  readonly args: Record<string, unknown>;
+}
+
+/**
+ * What was done ahead for one field of the document, object by object. The executor claims each
+ * line once. It mostly comes in the order of writing, so a cursor finds the line with no lookup.
+ * The ledger is its own `Preloaded`, showing the line last claimed, which saves an object a call.
+ */
+export class Ledger implements Preloaded {
+  readonly site: FieldSite;
+  /** Missing for a plain property. */
+  readonly source: Source | undefined;
+  private readonly objects: unknown[] = [];
+  /** An `Entry` for a load, the value itself for a property. */
+  private readonly items: unknown[] = [];
+  private readonly deliveries: Delivery[] = [];
+  private line = -1;
+  private index: Map<unknown, number[]> | undefined = undefined;
+  private indexed = 0;
+
+  constructor(site: FieldSite, source: Source | undefined) {
+    this.site = site;
+    this.source = source;
+  }
+
+  get ready(): boolean {
+    return this.deliveries[this.line].surveyed;
+  }
+
+  get value(): unknown {
+    const item = this.items[this.line];
+    return this.source === undefined ? item : (item as Entry).outcome;
+  }
+
+  get requestedAt(): number {
+    return this.deliveries[this.line].requestedAt;
+  }
+
+  get arrivedAt(): number {
+    return this.deliveries[this.line].arrivedAt;
+  }
+
+  write(object: unknown, item: unknown, delivery: Delivery): void {
+    this.objects.push(object);
+    this.items.push(item);
+    this.deliveries.push(delivery);
+  }
+
+  claim(object: unknown): this | undefined {
+    if (object === undefined) return undefined;
+    const line = this.objects[this.line + 1] === object ? this.line + 1 : this.search(object);
+    if (line === undefined) return undefined;
+    this.objects[line] = undefined;
+    this.line = line;
+    return this;
+  }
+
+  handOver(call: FieldCall): unknown {
+    const entry = this.items[this.line] as Entry;
+    if (this.arrivedAt === 0) return this.source!.store.promiseOf(entry, call);
+    // Something in or below this value may fail. From a non-null field that failure spreads to the
+    // parent, and done at once it would skip siblings that run when nothing is loaded ahead.
+    if (this.site.nonNull && !call.scope.timedOut) {
+      return entry.failed ? Promise.reject(entry.outcome) : Promise.resolve(entry.outcome);
+    }
+    return entry.failed ? call.refuse(entry.outcome) : entry.outcome;
+  }
+
+  private search(object: unknown): number | undefined {
+    const { objects } = this;
+    this.index ??= new Map();
+    for (; this.indexed < objects.length; this.indexed++) {
+      const written = objects[this.indexed];
+      if (written === undefined) continue;
+      const lines = this.index.get(written);
+      if (lines === undefined) this.index.set(written, [this.indexed]);
+      else lines.push(this.indexed);
+    }
+    const lines = this.index.get(object);
+    while (lines?.length) {
+      const line = lines.pop()!;
+      if (objects[line] === object) return line;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,118 @@
+import { isFinal, type Scope } from '@sluice/core';
+import {
+  isEnumType,
+  isSpecifiedScalarType,
+  type GraphQLLeafType,
+  type GraphQLResolveInfo,
+} from 'graphql';
+import type { KeyId } from '../key-id.ts';
+import type { Ledger } from './ledger.ts';
+import type { Plan, Shape, Step } from './plan.ts';
+import { runtimeType } from './runtime-type.ts';
+
+export interface Surveyor {
+  readonly scope: Scope;
+  readonly plan: Plan | undefined;
+  ledgerFor(step: Step): Ledger;
+}
+
+/** The objects on which one field was found: with their keys for a load, their values otherwise. */
+export interface Finding {
+  readonly step: Step;
+  readonly route: string;
+  readonly ledger: Ledger;
+  readonly objects: object[];
+  readonly items: unknown[];
+  readonly ids: KeyId[];
+}
+
+const { __lookupGetter__: lookupGetter } = Object.prototype as unknown as {
+  __lookupGetter__(this: object, name: string): unknown;
+};
+
+/**
+ * Goes through values as the executor would, and notes the keys that it would load. It changes
+ * nothing. It gives up at anything that might run the user's code, be awaited, or fail in a way
+ * that stops the executor early, since the executor must then have the objects at once.
+ */
+export class Survey {
+  readonly findings = new Map<Step, Finding>();
+  private readonly surveyor: Surveyor;
+  private readonly info: GraphQLResolveInfo;
+
+  constructor(surveyor: Surveyor, info: GraphQLResolveInfo) {
+    this.surveyor = surveyor;
+    this.info = info;
+  }
+
+  /** Whether all of `value`, the value of `step` and `depth` lists deep, is known. */
+  read(step: Step, value: unknown, depth: number, route: string): boolean {
+    try {
+      return this.readValue(step, value, depth, route);
+    } catch {
+      // The executor will meet the same fault, and report it with its path.
+      return false;
+    }
+  }
+
+  private readValue(step: Step, value: unknown, depth: number, route: string): boolean {
+    if (value == null) return !step.required[depth];
+    if (depth > 0) {
+      if (!Array.isArray(value)) return false;
+      for (const item of value) if (!this.readValue(step, item, depth - 1, route)) return false;
+      return true;
+    }
+    if (!isFinal(this.surveyor.scope, value, 0)) return false;
+    if (step.site.isLeaf)
+      return !step.required[0] || serializes(step.type as GraphQLLeafType, value);
+    if (typeof value !== 'object') return false;
+    const type = runtimeType(step, value, this.surveyor.scope.run!, this.info);
+    const shape = type && this.surveyor.plan!.shapeOf(step, type, this.info);
+    return shape !== undefined && this.readObject(shape, value, route);
+  }
+
+  private readObject(shape: Shape, object: object, route: string): boolean {
+    for (const step of shape.properties) {
+      const { field, isLeaf, listDepth } = step.site;
+      if (lookupGetter.call(object, field.name) !== undefined) return false;
+      const value = (object as Record<string, unknown>)[field.name];
+      let below = route;
+      if (!isLeaf && value != null) {
+        const finding = this.findingFor(step, route);
+        finding.objects.push(object);
+        finding.items.push(value);
+        below = finding.route;
+      }
+      if (!this.readValue(step, value, listDepth, below)) return false;
+    }
+    for (const step of shape.loads) {
+      const finding = this.findingFor(step, route);
+      const { args, store } = finding.ledger.source!;
+      const key = step.declaration!.keyOf(object, args);
+      finding.objects.push(object);
+      finding.items.push(key);
+      finding.ids.push(key == null ? 0 : store.idOf(key));
+    }
+    return true;
+  }
+
+  private findingFor(step: Step, parentRoute: string): Finding {
+    let finding = this.findings.get(step);
+    if (finding === undefined) {
+      const route = `${parentRoute}.${step.responseKey}`;
+      const ledger = this.surveyor.ledgerFor(step);
+      this.findings.set(step, (finding = { step, route, ledger, objects: [], items: [], ids: [] }));
+    }
+    return finding;
+  }
+}
+
+/** Throws if not. A custom scalar is the user's code, and is trusted rather than run twice. */
+function serializes(type: GraphQLLeafType, value: unknown): boolean {
+  const { name } = type;
+  if (typeof value === 'string' && (name === 'String' || name === 'ID')) return true;
+  if (typeof value === 'number' && (value | 0) === value && (name === 'Int' || name === 'ID'))
+    return true;
+  if (isEnumType(type) || isSpecifiedScalarType(type)) type.serialize(value);
+  return true;
+}

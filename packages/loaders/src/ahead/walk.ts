@@ -1,0 +1,124 @@
+import { ignore, now, type FieldSite, type Scope, type Waiter } from '@sluice/core';
+import type { GraphQLResolveInfo } from 'graphql';
+import { Entry } from '../entry.ts';
+import type { PendingBatch } from '../pending-batch.ts';
+import { emptyValue } from '../store.ts';
+import type { Delivery } from './ledger.ts';
+import type { Step } from './plan.ts';
+import { Survey, type Finding, type Surveyor } from './survey.ts';
+
+/** The entries of one field that are in one batch, or that were cached. */
+class Group implements Delivery, Waiter {
+  readonly scope: Scope;
+  readonly step: Step;
+  readonly site: FieldSite;
+  readonly route: string;
+  readonly requestedAt: number;
+  readonly entries: Entry[] = [];
+  arrivedAt = 0;
+  surveyed = false;
+
+  constructor(scope: Scope, { step, route }: Finding, requestedAt: number) {
+    this.scope = scope;
+    this.step = step;
+    this.site = step.site;
+    this.route = route;
+    this.requestedAt = requestedAt;
+  }
+
+  get waitingSince(): number {
+    return this.requestedAt;
+  }
+}
+
+/**
+ * Holds one value back from the executor while the declared fields below it are loaded. Each batch
+ * that arrives is surveyed and followed at once, so a slow branch delays no other. The moment one
+ * holds something unknown, the value is released: that work starts when it would have anyway, and
+ * the batches still out reach their fields as promises.
+ */
+export class Walk {
+  private readonly surveyor: Surveyor;
+  private readonly info: GraphQLResolveInfo;
+  private readonly value: unknown;
+  private readonly holding: Set<Walk>;
+  private resolve: (value: unknown) => void = ignore;
+  private pending = 0;
+
+  constructor(surveyor: Surveyor, info: GraphQLResolveInfo, value: unknown, holding: Set<Walk>) {
+    this.surveyor = surveyor;
+    this.info = info;
+    this.value = value;
+    this.holding = holding;
+  }
+
+  /** Returns the value, or a promise of it if there is anything to load. */
+  begin(survey: Survey): unknown {
+    this.follow(survey);
+    if (this.pending === 0) return this.value;
+    this.holding.add(this);
+    this.surveyor.scope.hasSuspended = true;
+    return new Promise((resolve) => (this.resolve = resolve));
+  }
+
+  release(): void {
+    if (this.holding.delete(this)) this.resolve(this.value);
+  }
+
+  private follow({ findings }: Survey): void {
+    if (findings.size === 0) return;
+    const at = now();
+    const passed: Delivery = { requestedAt: at, arrivedAt: at, surveyed: true };
+    for (const finding of findings.values()) {
+      const { ledger, objects, items } = finding;
+      if (ledger.source !== undefined) this.request(finding, at);
+      else objects.forEach((object, index) => ledger.write(object, items[index], passed));
+    }
+  }
+
+  private request(finding: Finding, at: number): void {
+    const { ledger, objects, items: keys, ids } = finding;
+    const { store } = ledger.source!;
+    const { scope } = this.surveyor;
+    const groups = new Map<PendingBatch | undefined, Group>();
+    let group: Group | undefined;
+    let groupBatch: PendingBatch | undefined;
+    for (let index = 0; index < objects.length; index++) {
+      const key = keys[index];
+      const entry =
+        key == null
+          ? new Entry(key, 0).settle(false, emptyValue(store.definition))
+          : store.entryFor(key, ids[index], scope);
+      if (group === undefined || entry.batch !== groupBatch) {
+        groupBatch = entry.batch;
+        group = groups.get(groupBatch);
+        if (group === undefined) groups.set(groupBatch, (group = new Group(scope, finding, at)));
+      }
+      group.entries.push(entry);
+      ledger.write(objects[index], entry, group);
+    }
+    for (const [batch, waiting] of groups) {
+      this.pending++;
+      batch?.addWaiter(waiting, 0);
+      (batch ?? store.hitsOf(waiting.site)).listeners.push((arrivedAt) =>
+        this.arrive(waiting, arrivedAt),
+      );
+    }
+  }
+
+  private arrive(group: Group, at: number): void {
+    group.arrivedAt = at;
+    const { scope } = this.surveyor;
+    if (!this.holding.has(this)) return;
+    const survey = new Survey(this.surveyor, this.info);
+    const { step, route, entries } = group;
+    group.surveyed =
+      !scope.ended &&
+      !scope.deadline?.hasPassed() &&
+      entries.every(
+        (entry) => !entry.failed && survey.read(step, entry.outcome, step.site.listDepth, route),
+      );
+    if (group.surveyed) this.follow(survey);
+    if (--this.pending === 0 || !group.surveyed) this.release();
+  }
+}

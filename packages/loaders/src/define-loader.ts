@@ -1,0 +1,146 @@
+import { assertOption, assertOptions, currentFrame, is, type Frame } from '@sluice/core';
+import { paramsId } from './key-id.ts';
+import type { ScopeLoading } from './scope-loading.ts';
+import { emptyValue, type Store } from './store.ts';
+import type {
+  Declaration,
+  Definition,
+  Fetch,
+  Loader,
+  LoaderField,
+  LoaderOptions,
+} from './types.ts';
+
+const RULES = {
+  name: is.name,
+  fetch: is.function,
+  key: is.function,
+  groupBy: is.function,
+  cacheKey: is.function,
+  cache: is.boolean,
+  maxBatchSize: is.count,
+  maxCacheSize: is.count,
+  maxWaitMs: {
+    expected: 'a number of milliseconds from 0 to 60000',
+    test: (value: unknown) => typeof value === 'number' && value >= 0 && value <= 60_000,
+  },
+};
+
+/** `fetch` returns rows in any order, and `key` says whose each is. A missing row is `null`. */
+export function defineLoader<Key, Row, Params = undefined, Context = unknown>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, Iterable<Row | null | undefined>, Params, Context>;
+    key: (row: Row) => unknown;
+    groupBy?: never;
+  },
+): Loader<Key, Row | null, Params>;
+/** `fetch` returns flat rows, and each key gets the list of its own, `[]` if there are none. */
+export function defineLoader<Key, Row, Params = undefined, Context = unknown>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, Iterable<Row | null | undefined>, Params, Context>;
+    groupBy: (row: Row) => unknown;
+    key?: never;
+  },
+): Loader<Key, Row[], Params, never>;
+/** `fetch` returns a value for each key, in key order. An `Error` fails just its key. */
+export function defineLoader<Key, Value, Params = undefined, Context = unknown>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, readonly Value[], Params, Context>;
+    key?: never;
+    groupBy?: never;
+  },
+): Loader<Key, Settled<Value>, Params>;
+/** `fetch` returns a `Map` by key. A missing key is `null`, and an `Error` fails just its key. */
+export function defineLoader<Key, Value, Params = undefined, Context = unknown>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, ReadonlyMap<unknown, Value>, Params, Context>;
+    key?: never;
+    groupBy?: never;
+  },
+): Loader<Key, Settled<Value> | null, Params>;
+export function defineLoader(options: object): unknown {
+  assertOptions('defineLoader', options, RULES, ['name', 'fetch']);
+  const given = options as Partial<Definition> & Pick<Definition, 'name' | 'fetch'>;
+  if (given.key && given.groupBy) {
+    throw new TypeError(
+      `Loader "${given.name}" has both "key" and "groupBy". Keep "key" for one row a key, or "groupBy" for a list.`,
+    );
+  }
+  const definition: Definition = {
+    name: given.name,
+    fetch: given.fetch,
+    key: given.key,
+    groupBy: given.groupBy,
+    cacheKey: given.cacheKey,
+    cache: given.cache ?? true,
+    maxBatchSize: given.maxBatchSize ?? 1000,
+    maxCacheSize: given.maxCacheSize ?? 250_000,
+    maxWaitMs: given.maxWaitMs ?? 10,
+  };
+  return createHandle(definition, undefined);
+}
+
+type Settled<Value> = Value extends Error ? never : Value extends undefined ? null : Awaited<Value>;
+
+/** Closures, not methods, so that `ids.map(users.load)` works. */
+function createHandle(definition: Definition, params: unknown): Loader<unknown, unknown, unknown> {
+  const id = paramsId(params);
+  const storeIn = (frame: Frame | undefined): Store => storeOf(frame, definition, params, id);
+
+  function load(key: unknown): Promise<unknown> {
+    if (key == null) return Promise.resolve(emptyValue(definition));
+    const frame = currentFrame();
+    try {
+      return storeIn(frame).load(key, frame!);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  function loadMany(keys: Iterable<unknown>): Promise<unknown[]> {
+    if (typeof keys !== 'object' || keys === null || !(Symbol.iterator in keys)) {
+      return Promise.reject(
+        new TypeError(`Loader "${definition.name}": loadMany takes a list of keys.`),
+      );
+    }
+    return Promise.all(Array.from(keys, load));
+  }
+
+  function field<Source, Args>(
+    keyOf: (source: Source, args: Args) => unknown,
+    paramsOf?: (args: Args) => unknown,
+  ): LoaderField<Source, Args, unknown> {
+    const owner = `Loader "${definition.name}"`;
+    assertOption(owner, 'keyOf', keyOf, is.function);
+    if (paramsOf !== undefined) assertOption(owner, 'paramsOf', paramsOf, is.function);
+    const resolve = (source: Source, args: Args): Promise<unknown> =>
+      (paramsOf ? createHandle(definition, paramsOf(args)).load : load)(keyOf(source, args));
+    const declaration = { definition, keyOf, paramsOf: paramsOf ?? (() => params), resolve };
+    return { resolve, extensions: { sluice: declaration as Declaration } };
+  }
+
+  return {
+    name: definition.name,
+    load,
+    loadMany,
+    field,
+    prime: (key, value) => storeIn(currentFrame()).prime(key, value),
+    clear: (key) => storeIn(currentFrame()).clear(key),
+    for: (next) => createHandle(definition, next),
+  };
+}
+
+function storeOf(
+  frame: Frame | undefined,
+  definition: Definition,
+  params: unknown,
+  id: string,
+): Store {
+  const loading = frame?.scope.loading as ScopeLoading | undefined;
+  if (loading === undefined) {
+    throw new Error(
+      `Loader "${definition.name}" was used outside a scope. Add useLoaders() to the server's plugins, or wrap the code in withLoaders().`,
+    );
+  }
+  return loading.dispatcher.storeFor(definition, params, id);
+}

@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest';
+import { keyId, paramsId } from './key-id.ts';
+
+class Hidden {
+  #hex;
+  constructor(hex) {
+    this.#hex = hex;
+  }
+  toJSON() {
+    return this.#hex;
+  }
+}
+
+class Opaque {
+  #value = 1;
+  read() {
+    return this.#value;
+  }
+}
+
+/** Each row is one key in several spellings. */
+const KEYS = [
+  [1, '1', 1n],
+  [-1.5, '-1.5'],
+  [0, -0, '0'],
+  ['01'],
+  ['1.0'],
+  [''],
+  [true],
+  ['true'],
+  [9007199254740992, 9007199254740992n],
+  [9007199254740993n, '9007199254740993'],
+  [new Date(1), new Date(1)],
+  [new Date(1).toISOString()],
+  [Buffer.from('a'), new Uint8Array([97])],
+  [Buffer.from([255])],
+  [Buffer.from([254])],
+  ['a'],
+  [
+    [1, 2],
+    ['1', 2n],
+  ],
+  [[[1], 2]],
+  [['1,2']],
+  [['1","2']],
+  ['["1","2"]'],
+  ['\0["1","2"]'],
+  [[null]],
+  [['null']],
+  [[undefined]],
+  [[]],
+  [{}, { a: undefined }, Object.create(null)],
+  [
+    { a: 1, b: 2 },
+    { b: 2, a: 1 },
+  ],
+  [{ a: null }],
+  [new Set([1, 2]), new Set([2, 1])],
+  [new Set([1])],
+  [new Map([[1, 2]])],
+  [new Hidden('a'), new Hidden('a')],
+  [new Hidden('b')],
+  [new Opaque()],
+  [new Opaque()],
+  [/a/, /a/],
+  [/b/],
+];
+
+test('equal keys have one id, and different keys never share one', () => {
+  const ids = KEYS.map((spellings) => new Set(spellings.map(keyId)));
+  expect(ids.map((set) => set.size)).toEqual(KEYS.map(() => 1));
+  expect(new Set(ids.flatMap((set) => [...set])).size).toBe(KEYS.length);
+});
+
+test('params keep the types of their values apart', () => {
+  const params = [undefined, null, '', 1, '1', 1n, { a: 1 }, { a: '1' }];
+  expect(new Set(params.map(paramsId)).size).toBe(params.length);
+});

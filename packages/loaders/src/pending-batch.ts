@@ -1,0 +1,189 @@
+import {
+  adopt,
+  Batch,
+  isThenable,
+  now,
+  type FieldCall,
+  type FieldSite,
+  type Frame,
+  type Scope,
+  type Waiter,
+} from '@sluice/core';
+import type { Held } from './dispatcher.ts';
+import type { Entry } from './entry.ts';
+import { matchResult } from './match-result.ts';
+import type { Store } from './store.ts';
+import type { FetchOptions } from './types.ts';
+
+/** The frame that a fetch runs in. */
+export class FetchingBatch extends Batch {
+  readonly pending: PendingBatch;
+
+  constructor(pending: PendingBatch, scopes: readonly Scope[]) {
+    super(pending.store.definition.name, pending.entries.length, pending.waiters, scopes);
+    this.pending = pending;
+  }
+}
+
+/** The keys of one fetch and who waits for them, from the first load until they settle. */
+export class PendingBatch implements Held {
+  readonly store: Store;
+  readonly entries: Entry[] = [];
+  readonly waiters: Waiter[] = [];
+  /** Called once the entries have settled. */
+  readonly listeners: ((at: number) => void)[] = [];
+  sent = false;
+  timer: NodeJS.Timeout | undefined = undefined;
+  overdue = false;
+  /** How many times its keys were sent again to get out of a deadlock. */
+  refetches = 0;
+  private readonly scopes: Scope[] = [];
+  private readonly calls: FieldCall[] = [];
+  /** The earliest round in which each field waits. Code outside any field is `undefined`. */
+  private readonly rounds = new Map<FieldSite | undefined, number>();
+  /** The batches whose fetch waits for this one. */
+  private dependents: Set<PendingBatch> | undefined = undefined;
+
+  constructor(store: Store) {
+    this.store = store;
+  }
+
+  get isFull(): boolean {
+    const { dispatcher, definition } = this.store;
+    return this.entries.length >= (dispatcher.batches ? definition.maxBatchSize : 1);
+  }
+
+  serve(scope: Scope): void {
+    if (this.scopes[0] !== scope && !this.scopes.includes(scope)) this.scopes.push(scope);
+  }
+
+  addCaller(frame: Frame): void {
+    if (frame.kind === 'field') {
+      this.addWaiter(frame, frame.round);
+      this.calls.push(frame);
+      this.store.dispatcher.siblings.wait(frame);
+    } else if (frame.kind === 'batch') {
+      this.addDependent((frame as FetchingBatch).pending);
+    } else {
+      this.rounds.set(undefined, 0);
+    }
+  }
+
+  addWaiter(waiter: Waiter, round: number): void {
+    this.waiters.push(waiter);
+    if (round < (this.rounds.get(waiter.site) ?? Infinity)) this.rounds.set(waiter.site, round);
+  }
+
+  hasCaller(site: FieldSite | undefined): boolean {
+    return this.rounds.has(site);
+  }
+
+  /** Whether this batch cannot settle before `other` has. */
+  waitsFor(other: PendingBatch, seen = new Set<PendingBatch>()): boolean {
+    if (other === this) return true;
+    if (!this.sent || seen.has(other)) return false;
+    seen.add(other);
+    for (const dependent of other.dependents ?? []) if (this.waitsFor(dependent, seen)) return true;
+    return false;
+  }
+
+  /** Whether holding it could make it larger. A fetch that waits for it holds up its own callers. */
+  expectsMore(): boolean {
+    if (this.isFull || this.dependents !== undefined) return false;
+    if (this.scopes.every((scope) => scope.ended)) return false;
+    for (const [site, round] of this.rounds) {
+      if (site !== undefined && this.store.dispatcher.siblings.areComing(site, round)) return true;
+    }
+    return false;
+  }
+
+  send(): void {
+    this.sent = true;
+    this.store.sending(this);
+    const scopes = this.scopes.filter((scope) => !scope.deadline?.hasPassed());
+    if (scopes.length === 0) {
+      this.fail(this.scopes[0].signal.reason);
+      this.notify(now());
+      return;
+    }
+    const batch = new FetchingBatch(this, scopes);
+    const { definition, params } = this.store;
+    const { fetch } = definition;
+    const keys = this.entries.map((entry) => entry.key);
+    const onError = (error: unknown): void => {
+      batch.end(true, error);
+      this.fail(error);
+      this.notify(batch.endedAt);
+    };
+    const onResult = (result: unknown): void => {
+      let values: readonly unknown[];
+      try {
+        values = matchResult(this.store, this.entries, result);
+      } catch (error) {
+        return onError(error);
+      }
+      batch.end(false);
+      for (let index = 0; index < values.length; index++) {
+        const value = values[index];
+        this.entries[index].settle(value instanceof Error, value ?? null);
+      }
+      this.notify(batch.endedAt);
+    };
+    let result: unknown;
+    try {
+      result = batch.start(() => {
+        const fetched = fetch(keys, fetchOptions(scopes, params));
+        return isThenable(fetched) ? adopt(fetched) : fetched;
+      });
+    } catch (error) {
+      result = Promise.reject(error);
+    }
+    // Also a synchronous result waits a microtask, so that the other batches of this moment go first.
+    void Promise.resolve(result).then(onResult, onError);
+  }
+
+  private addDependent(dependent: PendingBatch): void {
+    this.dependents ??= new Set();
+    if (this.dependents.has(dependent)) return;
+    this.dependents.add(dependent);
+    this.refetches = Math.max(this.refetches, dependent.refetches);
+    for (const waiter of dependent.waiters) this.waiters.push(waiter);
+    if (!this.sent) this.store.dispatcher.schedule();
+  }
+
+  private fail(error: unknown): void {
+    for (const entry of this.entries) {
+      this.store.forget(entry);
+      entry.settle(true, error);
+    }
+  }
+
+  private notify(at: number): void {
+    const { siblings } = this.store.dispatcher;
+    this.dependents = undefined;
+    for (const call of this.calls) siblings.resume(call, at);
+    for (const listener of this.listeners) listener(at);
+  }
+}
+
+/** The signal is made on first use, as most fetches never read it. */
+function fetchOptions(scopes: readonly Scope[], params: unknown): FetchOptions<unknown> {
+  let signal: AbortSignal | undefined;
+  return {
+    context: scopes[0].loading!.context,
+    params,
+    get signal() {
+      return (signal ??= scopes.length === 1 ? scopes[0].signal : whenAllAbort(scopes));
+    },
+  };
+}
+
+function whenAllAbort(scopes: readonly Scope[]): AbortSignal {
+  const controller = new AbortController();
+  const check = (): void => {
+    if (scopes.every(({ signal }) => signal.aborted)) controller.abort(scopes[0].signal.reason);
+  };
+  for (const { signal } of scopes) signal.addEventListener('abort', check, { once: true });
+  check();
+  return controller.signal;
+}

@@ -1,0 +1,80 @@
+import type { Plugin } from '@envelop/core';
+import {
+  assertOption,
+  assertOptions,
+  callSafely,
+  createPlugin,
+  is,
+  pluginRules,
+  valueFor,
+  type Observer,
+  type PluginOptions,
+  type Rule,
+  type Scope,
+} from '@sluice/core';
+import { Dispatcher } from './dispatcher.ts';
+import type { LazyClass } from './lazy.ts';
+import { ScopeLoading } from './scope-loading.ts';
+
+export interface LoadersOptions<Context = unknown> extends PluginOptions<Context> {
+  /** Classes whose instances stand for a value, each from `lazyResolve`. */
+  lazy?: readonly LazyClass[];
+  /** Whether the queries of one HTTP batch share batches and caches. Default `false`. */
+  shareAcrossRequest?: boolean;
+  /** Whether `loader.field` fields are loaded before the executor asks for them. Default `true`. */
+  loadAhead?: boolean;
+}
+
+const RULES = {
+  ...pluginRules,
+  lazy: is.array,
+  shareAcrossRequest: is.boolean,
+  loadAhead: is.boolean,
+};
+
+const LAZY_CLASS: Rule = {
+  expected: 'a list of what lazyResolve(Class, method) returns',
+  test: (value) => typeof (value as LazyClass | undefined)?.type === 'function',
+};
+
+interface Shared {
+  readonly dispatcher: Dispatcher;
+  users: number;
+}
+
+/** Gives each operation its loaders. Disabled, every load still works, fetched alone and uncached. */
+export function useLoaders<Context = unknown>(options: LoadersOptions<Context> = {}): Plugin {
+  assertOptions('useLoaders', options, RULES);
+  const { enabled = true, onError, lazy: lazyClasses = [], loadAhead = true } = options;
+  for (const lazyClass of lazyClasses) assertOption('useLoaders', 'lazy', lazyClass, LAZY_CLASS);
+  const sharedByRequest = new WeakMap<Request, Shared>();
+
+  function start(scope: Scope): Observer | undefined {
+    if (scope.loading !== undefined) return undefined;
+    const { operation } = scope.run!;
+    const batches = Boolean(callSafely(onError, () => valueFor(enabled, operation)));
+    const request = options.shareAcrossRequest ? operation.request : undefined;
+    const shares = request !== undefined && batches && operation.type === 'query';
+    // A subscription's own scope can live for days, so it caches nothing. Its events do.
+    const shared = (shares ? sharedByRequest.get(request) : undefined) ?? {
+      dispatcher: new Dispatcher(batches, batches && !scope.isSubscription),
+      users: 0,
+    };
+    shared.users++;
+    if (shares) sharedByRequest.set(request, shared);
+    scope.loading = new ScopeLoading(scope, operation.context, shared.dispatcher, {
+      lazyClasses,
+      loadAhead: loadAhead && batches,
+      neighbour: request && (() => sharedByRequest.get(request)?.dispatcher),
+    });
+    return {
+      end() {
+        if (--shared.users > 0) return;
+        if (shares) sharedByRequest.delete(request);
+        shared.dispatcher.close();
+      },
+    };
+  }
+
+  return createPlugin({ stage: 'loaders', onError, start });
+}
