@@ -1,0 +1,140 @@
+import {
+  toEpochMs,
+  type Batch,
+  type FieldCall,
+  type FieldSite,
+  type Observer,
+  type Phase,
+  type Scope,
+} from '@sluice/core';
+import type { GraphQLResolveInfo } from 'graphql';
+import type { ApolloTrace, TracePhase, TraceResolver } from './trace.ts';
+
+type Path = GraphQLResolveInfo['path'];
+
+/** Records one scope, and hands over its trace at the end. */
+export class Recorder implements Observer {
+  private readonly scope: Scope;
+  private readonly limit: number;
+  private readonly deliver: (trace: ApolloTrace) => void;
+  private readonly origin: number;
+  private readonly resolvers: TraceResolver[] = [];
+  /** Calls are read at the end, when their times are known, into the entries at the same index. */
+  private readonly calls: FieldCall[] = [];
+  private readonly callEntries: TraceResolver[] = [];
+  private readonly batches: Batch[] = [];
+  private isOpen = false;
+  private inOrder = true;
+  private latestOffset = 0;
+  private droppedResolvers = 0;
+  private droppedBatches = 0;
+
+  constructor(scope: Scope, limit: number, deliver: (trace: ApolloTrace) => void) {
+    this.scope = scope;
+    this.limit = limit;
+    this.deliver = deliver;
+    const { parse, validate } = this.phases;
+    this.origin = (parse ?? validate ?? scope).startedAt;
+  }
+
+  fieldStart(call: FieldCall): void {
+    const entry = this.record(call.site, call.info.path, call.startedAt);
+    if (entry === undefined) return;
+    this.calls.push(call);
+    this.callEntries.push(entry);
+  }
+
+  plainField(site: FieldSite, info: GraphQLResolveInfo, startedAt: number, endedAt: number): void {
+    const entry = this.record(site, info.path, startedAt);
+    if (entry !== undefined) entry.duration = this.offsetOf(endedAt) - entry.startOffset;
+  }
+
+  batchStart(batch: Batch): void {
+    if (this.batches.length < this.limit) this.batches.push(batch);
+    else this.droppedBatches++;
+  }
+
+  end(): void {
+    const { scope, resolvers } = this;
+    // A subscription is traced event by event, unless it failed to open.
+    if (this.isOpen) return;
+    this.calls.forEach((call, index) => {
+      const entry = this.callEntries[index];
+      entry.duration = this.offsetOf(call.endedAt || scope.endedAt) - entry.startOffset;
+    });
+    // Fields that were loaded ahead are reported late, with their true start.
+    if (!this.inOrder) resolvers.sort((a, b) => a.startOffset - b.startOffset);
+    const startedAt = toEpochMs(this.origin);
+    const trace: ApolloTrace = {
+      version: 1,
+      startTime: new Date(startedAt).toISOString(),
+      endTime: new Date(startedAt + scope.endedAt - this.origin).toISOString(),
+      duration: this.offsetOf(scope.endedAt),
+      parsing: this.spanOf(this.phases.parse),
+      validation: this.spanOf(this.phases.validate),
+      execution: { resolvers },
+      batches: this.batches.map((batch) => ({
+        loader: batch.loader,
+        size: batch.size,
+        ...this.spanOf(batch),
+        fields: batch.fields,
+      })),
+    };
+    if (this.droppedResolvers > 0) trace.droppedResolvers = this.droppedResolvers;
+    if (this.droppedBatches > 0) trace.droppedBatches = this.droppedBatches;
+    this.deliver(trace);
+  }
+
+  opened(): void {
+    this.isOpen = true;
+  }
+
+  /** An event is neither parsed nor validated. */
+  private get phases(): { parse?: Phase; validate?: Phase } {
+    return this.scope.parent === undefined ? this.scope.run!.phases : {};
+  }
+
+  private record(site: FieldSite, path: Path, startedAt: number): TraceResolver | undefined {
+    // An executor may still run the fields below a null after it has answered.
+    if (this.scope.ended) return undefined;
+    if (this.resolvers.length >= this.limit) {
+      this.droppedResolvers++;
+      return undefined;
+    }
+    const startOffset = this.offsetOf(startedAt);
+    if (startOffset < this.latestOffset) this.inOrder = false;
+    this.latestOffset = startOffset;
+    const entry = {
+      path: toArray(path),
+      parentType: site.type.name,
+      fieldName: site.field.name,
+      returnType: site.returnType,
+      startOffset,
+      duration: 0,
+    };
+    this.resolvers.push(entry);
+    return entry;
+  }
+
+  private offsetOf(time: number): number {
+    return Math.max(0, Math.round((time - this.origin) * 1e6));
+  }
+
+  private spanOf(phase: Phase | undefined): TracePhase {
+    if (phase === undefined) return { startOffset: 0, duration: 0 };
+    const startOffset = this.offsetOf(phase.startedAt);
+    return {
+      startOffset,
+      duration: this.offsetOf(phase.endedAt || this.scope.endedAt) - startOffset,
+    };
+  }
+}
+
+function toArray(path: Path): (string | number)[] {
+  let length = 0;
+  for (let step: Path | undefined = path; step; step = step.prev) length++;
+  // oxlint-disable-next-line unicorn/no-new-array -- filled from the end, once for every field
+  const keys = new Array<string | number>(length);
+  for (let step: Path | undefined = path; step; step = step.prev) keys[--length] = step.key;
+  return keys;
+}
