@@ -1,0 +1,29 @@
+import { defineLoader, type FetchOptions } from 'graphql-sluice';
+import type { Context } from './context.ts';
+import type { Booking, Rental, User } from './rows.ts';
+
+type Options = FetchOptions<undefined, Context>;
+
+export const users = defineLoader({
+  name: 'users',
+  fetch: (ids: readonly number[], { context }: Options) =>
+    context.sql<User>('SELECT * FROM sluice_rentals.users WHERE id = ANY($1)', ids),
+  key: (user) => user.id,
+});
+
+export const rentals = defineLoader({
+  name: 'rentals',
+  fetch: (ids: readonly number[], { context }: Options) =>
+    context.sql<Rental>('SELECT * FROM sluice_rentals.rentals WHERE id = ANY($1)', ids),
+  key: (rental) => rental.id,
+});
+
+export const bookingsByRental = defineLoader({
+  name: 'bookingsByRental',
+  fetch: (ids: readonly number[], { context }: Options) =>
+    context.sql<Booking>(
+      'SELECT * FROM sluice_rentals.bookings WHERE rental_id = ANY($1) ORDER BY id',
+      ids,
+    ),
+  groupBy: (booking) => booking.rental_id,
+});

@@ -1,0 +1,15 @@
+import assert from 'node:assert/strict';
+import { createRequire } from 'node:module';
+import * as sluice from 'graphql-sluice';
+import * as tracing from 'graphql-sluice/tracing';
+import batchesAndTraces from './scenario.cjs';
+
+const require = createRequire(import.meta.url);
+assert.throws(() => require.resolve('@opentelemetry/api'));
+await batchesAndTraces(sluice, sluice, tracing);
+
+const commonJs = require('graphql-sluice');
+assert.notEqual(commonJs.useLoaders, sluice.useLoaders);
+await batchesAndTraces(commonJs, sluice, commonJs);
+await batchesAndTraces(sluice, commonJs, tracing);
+console.log('passed');
