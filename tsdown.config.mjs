@@ -1,10 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'tsdown';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 const plugins = Object.keys(exports)
   .map((subpath) => subpath.slice('./'.length))
-  .filter((name) => name !== '' && name !== 'package.json');
+  .filter((name) => existsSync(`packages/${name}/src/index.ts`));
 
 export default defineConfig({
   entry: {
