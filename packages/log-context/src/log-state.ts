@@ -1,0 +1,83 @@
+import {
+  assertOption,
+  callSafely,
+  clientOf,
+  headerText,
+  is,
+  valueFor,
+  type ErrorListener,
+  type Operation,
+  type PerOperation,
+  type Scope,
+} from '@sluice/core';
+import type { RequestIds } from './request-ids.ts';
+import { parseTraceparent, type SpanIds } from './traceparent.ts';
+
+export type Tags = Readonly<Record<string, unknown>>;
+
+interface Settings {
+  readonly tags: PerOperation<Tags | undefined, never>;
+  readonly onError: ErrorListener | undefined;
+  readonly requestIds: RequestIds;
+}
+
+interface RequestFacts {
+  readonly requestId: string;
+  readonly clientName: string | undefined;
+  readonly clientVersion: string | undefined;
+  /** The span that the `traceparent` header names. */
+  readonly callerSpan: SpanIds | undefined;
+}
+
+// The client chooses the name, and it is repeated in every line and statement.
+const MAX_OPERATION_NAME = 128;
+
+/** What holds for a whole operation, its subscription events included. Computed on first use. */
+export class LogState {
+  readonly operation: Operation;
+  private readonly settings: Settings;
+  private knownRequest: RequestFacts | undefined = undefined;
+  private knownTags: Tags | undefined = undefined;
+
+  constructor(operation: Operation, settings: Settings) {
+    this.operation = operation;
+    this.settings = settings;
+  }
+
+  get operationName(): string | undefined {
+    return this.operation.name?.slice(0, MAX_OPERATION_NAME);
+  }
+
+  get request(): RequestFacts {
+    if (this.knownRequest !== undefined) return this.knownRequest;
+    const { operation } = this;
+    const client = clientOf(operation);
+    return (this.knownRequest = {
+      requestId: this.settings.requestIds.idOf(operation),
+      clientName: client.name,
+      clientVersion: client.version,
+      callerSpan: parseTraceparent(headerText(operation, 'traceparent')),
+    });
+  }
+
+  get tags(): Tags {
+    if (this.knownTags !== undefined) return this.knownTags;
+    // Set first: the user's function or `onError` may log, and so come back here.
+    this.knownTags = {};
+    callSafely(this.settings.onError, () => {
+      const tags = valueFor(this.settings.tags, this.operation) ?? {};
+      assertOption('useLogContext', 'tags', tags, is.object);
+      this.knownTags = { ...tags };
+    });
+    return this.knownTags;
+  }
+
+  /** The span that is active for the caller, or else the one that the client sent. */
+  spanIn(scope: Scope): SpanIds | undefined {
+    return scope.activeSpan?.() ?? scope.parent?.activeSpan?.() ?? this.request.callerSpan;
+  }
+}
+
+export function logStateOf(scope: Scope | undefined): LogState | undefined {
+  return scope?.logState as LogState | undefined;
+}

@@ -1,0 +1,124 @@
+import { AsyncResource } from 'node:async_hooks';
+import { assertOption, assertOptions, frames, isThenable, type Rule } from '@sluice/core';
+import { COMMENT_RULES, type SqlCommentOptions } from './sql-comment.ts';
+import { tagStatement, tagTemplate } from './statements.ts';
+
+type Method = (this: unknown, ...args: unknown[]) => unknown;
+
+/** Shared by a pool and its clients, so that tagging the pool again reaches them all. */
+interface Tagging {
+  options: SqlCommentOptions;
+}
+
+const TAGGING = Symbol.for('graphql-sluice.tagging');
+
+type Driver = Record<string, unknown> & { readonly [TAGGING]?: Tagging };
+
+const DRIVER: Rule = {
+  expected: 'a pg Pool or Client, or a PGlite',
+  test: (value) => typeof (value as Driver | undefined)?.query === 'function',
+};
+
+/**
+ * Makes a `pg` Pool, a Client or a PGlite comment each statement as `sqlComment` does, and record it
+ * as `recordCall` does. It changes the object and returns it. A second call only replaces the options.
+ */
+export function tagPg<Database extends { query(...args: never[]): unknown }>(
+  poolOrClient: Database,
+  options: SqlCommentOptions = {},
+): Database {
+  assertOption('tagPg', 'poolOrClient', poolOrClient, DRIVER);
+  assertOptions('tagPg', options, COMMENT_RULES);
+  const driver: Driver = poolOrClient;
+  if (driver[TAGGING]) driver[TAGGING].options = options;
+  else tagDriver(driver, { options });
+  return poolOrClient;
+}
+
+function tagDriver(candidate: unknown, tagging: Tagging): void {
+  const driver = candidate as Driver;
+  if (!DRIVER.test(driver) || driver[TAGGING]) return;
+  Object.defineProperty(driver, TAGGING, { value: tagging });
+  replace(driver, 'query', (query) => sending(query, tagStatement, tagging));
+  replace(driver, 'exec', (exec) => sending(exec, tagStatement, tagging));
+  replace(driver, 'connect', (connect) => connecting(connect, tagging));
+  replace(driver, 'transaction', (transaction) => transacting(transaction, tagging));
+}
+
+function replace(driver: Driver, name: string, wrap: (method: Method) => Method): void {
+  const method = driver[name];
+  if (typeof method !== 'function') return;
+  Object.defineProperty(driver, name, {
+    value: wrap(method as Method),
+    writable: true,
+    configurable: true,
+  });
+}
+
+/** Set while a driver hands on a statement that is already tagged, as a pool does to its client. */
+let isHandingOn = false;
+
+function callWith(handingOn: boolean, method: Method, self: unknown, args: unknown[]): unknown {
+  const before = isHandingOn;
+  isHandingOn = handingOn;
+  try {
+    return method.apply(self, args);
+  } finally {
+    isHandingOn = before;
+  }
+}
+
+/** `pg` calls back in the async context of whoever opened or released the connection. */
+function keepContext(argument: unknown): unknown {
+  if (typeof argument !== 'function') return argument;
+  const handingOn = isHandingOn;
+  const resource = new AsyncResource('graphql-sluice.pg');
+  return function (this: unknown, ...args: unknown[]) {
+    return resource.runInAsyncScope(callWith, null, handingOn, argument as Method, this, args);
+  };
+}
+
+function sending(send: Method, tag: typeof tagStatement, tagging: Tagging): Method {
+  return function (...args) {
+    if (isHandingOn || args.length === 0) return send.apply(this, args);
+    const [statement, ...rest] = args;
+    const tagged = tag(statement, tagging.options);
+    return callWith(true, send, this, [tagged, ...rest.map(keepContext)]);
+  };
+}
+
+function connecting(connect: Method, tagging: Tagging): Method {
+  return function (...args) {
+    const [callback] = args;
+    if (typeof callback === 'function') {
+      args[0] = keepContext((error: unknown, client: unknown, ...rest: unknown[]) => {
+        tagDriver(client, tagging);
+        return callback(error, client, ...rest);
+      });
+    }
+    // A socket would keep the operation that opened it alive, and log its events under that name.
+    const result = frames.run(undefined, callWith, false, connect, this, args);
+    if (!isThenable(result)) return result;
+    return result.then((client) => {
+      tagDriver(client, tagging);
+      return client;
+    });
+  };
+}
+
+/** PGlite's transactions bypass its own methods, and their `sql` bypasses their `query`. */
+function transacting(transaction: Method, tagging: Tagging): Method {
+  return function (...args) {
+    const [body] = args;
+    if (typeof body === 'function') {
+      args[0] = (tx: Driver, ...rest: unknown[]) => {
+        if (DRIVER.test(tx) && !tx[TAGGING]) {
+          tagDriver(tx, tagging);
+          replace(tx, 'sql', (sql) => sending(sql, tagTemplate, tagging));
+        }
+        return body(tx, ...rest);
+      };
+    }
+    return transaction.apply(this, args);
+  };
+}

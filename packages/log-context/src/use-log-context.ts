@@ -1,0 +1,45 @@
+import type { Plugin } from '@envelop/core';
+import {
+  assertOptions,
+  createPlugin,
+  is,
+  pluginRules,
+  type PerOperation,
+  type PluginOptions,
+} from '@sluice/core';
+import { LogState, type Tags } from './log-state.ts';
+import { RequestIds } from './request-ids.ts';
+
+export interface LogContextOptions<Context = unknown> extends PluginOptions<Context> {
+  /**
+   * More keys for `logContext()` and for SQL comments. A function is called at most once for an
+   * operation, when its tags are first needed. A throw goes to `onError`.
+   */
+  tags?: PerOperation<Tags | undefined, Context>;
+}
+
+const RULES = { ...pluginRules, tags: is.perOperation(is.object) };
+
+/** Lets `logContext()` and `sqlComment()` tell which operation, field or loader is running. */
+export function useLogContext<Context = unknown>(options: LogContextOptions<Context> = {}): Plugin {
+  assertOptions('useLogContext', options, RULES);
+  const { enabled, onError, tags } = options;
+  const requestIds = new RequestIds();
+  const settings = { tags, onError, requestIds };
+  const yogaHooks = {
+    // Read now, as the user's context may later put another logger in the place of Yoga's.
+    onRequest({ request, serverContext }: { request: Request; serverContext: unknown }): void {
+      requestIds.noteHostId(request, serverContext);
+    },
+  };
+  const plugin = createPlugin({
+    stage: 'observe',
+    enabled,
+    onError,
+    start(scope) {
+      scope.logState ??= scope.parent?.logState ?? new LogState(scope.run!.operation, settings);
+      return undefined;
+    },
+  });
+  return Object.assign(plugin, yogaHooks);
+}
