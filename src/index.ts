@@ -1,5 +1,20 @@
 export type { Operation, PerOperation, PluginOptions } from '@sluice/core';
 export {
+  rescueFrom,
+  useInstrumentation,
+  useRescue,
+  type BatchInfo,
+  type BatchOutcome,
+  type FieldHooks,
+  type FieldOutcome,
+  type InstrumentationOptions,
+  type OperationDetails,
+  type OperationOutcome,
+  type Rescue,
+  type ResolverCall,
+  type SchemaField,
+} from '@sluice/instrumentation';
+export {
   defineLoader,
   lazy,
   lazyResolve,
@@ -14,6 +29,7 @@ export {
   type LoadersOptions,
   type Lookahead,
 } from '@sluice/loaders';
+export { currentSignal, useTimeout, type TimeoutOptions } from '@sluice/timeout';
 export {
   useApolloTracing,
   type ApolloTrace,

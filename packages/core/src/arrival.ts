@@ -1,6 +1,6 @@
 import { now } from './clock.ts';
 import { reportError } from './errors.ts';
-import type { FieldCall } from './field-call.ts';
+import type { FieldCall, Path } from './field-call.ts';
 import { frames } from './frame.ts';
 import { adopt, ignore, isAsyncIterable, isThenable } from './maybe-async.ts';
 
@@ -100,16 +100,23 @@ class PendingList {
     const { call } = this;
     call.scope.hasSuspended = true;
     call.scope.loading?.suspended(call);
-    return this.followItem(list, call.site.listDepth, this.arrived, 0);
+    return this.followItem(list, call.site.listDepth, this.arrived, 0, call.info.path);
   }
 
-  private followItem(item: unknown, depth: number, into: unknown[], index: number): unknown {
+  private followItem(
+    item: unknown,
+    depth: number,
+    into: unknown[],
+    index: number,
+    path: Path,
+  ): unknown {
     into[index] = item;
-    if (isThenable(item)) return this.followPromise(item, depth, into, index);
+    if (isThenable(item)) return this.followPromise(item, depth, into, index, path);
     if (depth === 0 || !hasPendingItem(item, depth)) return item;
     const items: unknown[] = (into[index] = []);
     return (item as unknown[]).map((inner, at) => {
-      const followed = this.followItem(inner, depth - 1, items, at);
+      const itemPath = { prev: path, key: at, typename: undefined };
+      const followed = this.followItem(inner, depth - 1, items, at, itemPath);
       // In a non-null list, an item that fails at once makes the executor drop the promises of the
       // items before it, and their rejections would go unhandled.
       return followed == null || followed instanceof Error ? Promise.resolve(followed) : followed;
@@ -121,14 +128,15 @@ class PendingList {
     depth: number,
     into: unknown[],
     index: number,
+    path: Path,
   ): Promise<unknown> {
     const { call } = this;
     const { scope, site } = call;
     this.pending++;
     const started = item instanceof Promise ? item : frames.run(call, adopt, item);
-    const followed = (scope.deadline?.race(started, call) ?? started).then(
+    const followed = (scope.deadline?.race(started, call, path) ?? started).then(
       (value: unknown) => {
-        const next = this.followItem(value, depth, into, index);
+        const next = this.followItem(value, depth, into, index, path);
         this.settleOne();
         if (next !== value || value == null || site.isLeaf) return next;
         return scope.loading?.loadAhead(site, call.info, value, depth) ?? value;

@@ -27,6 +27,7 @@ export class Batch {
   endedAt = 0;
   failed = false;
   error: unknown = undefined;
+  private sharedSignal: AbortSignal | undefined = undefined;
 
   constructor(loader: string, size: number, waiters: readonly Waiter[], scopes: readonly Scope[]) {
     this.loader = loader;
@@ -44,6 +45,12 @@ export class Batch {
       if (site !== previous) coordinates.add((previous = site).coordinate);
     }
     return [...coordinates];
+  }
+
+  /** Aborts once no operation wants the batch any more. */
+  get signal(): AbortSignal {
+    if (this.scopes.length === 1) return this.scope.signal;
+    return (this.sharedSignal ??= whenAllAbort(this.scopes));
   }
 
   /** Tells the observers, and runs `fetch` with this batch as the current frame. */
@@ -66,4 +73,14 @@ export class Batch {
     this.error = error;
     for (const scope of this.scopes) scope.emit('batchEnd', this);
   }
+}
+
+function whenAllAbort(scopes: readonly Scope[]): AbortSignal {
+  const controller = new AbortController();
+  const check = (): void => {
+    if (scopes.every(({ signal }) => signal.aborted)) controller.abort(scopes[0].signal.reason);
+  };
+  for (const { signal } of scopes) signal.addEventListener('abort', check, { once: true });
+  check();
+  return controller.signal;
 }

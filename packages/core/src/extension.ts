@@ -7,7 +7,7 @@ import type {
 } from 'graphql';
 import type { Batch } from './batch.ts';
 import type { ErrorListener } from './errors.ts';
-import type { FieldCall } from './field-call.ts';
+import type { FieldCall, Path } from './field-call.ts';
 import type { Frame } from './frame.ts';
 import type { MaybePromise } from './maybe-async.ts';
 import type { PerOperation } from './options.ts';
@@ -134,8 +134,8 @@ export interface Deadline {
   hasPassed(): boolean;
   /** The error for a call that may not start. */
   errorFor(call: FieldCall): Error;
-  /** Settles as `promise` does, or rejects at the deadline. */
-  race<Value>(promise: Promise<Value>, call: FieldCall): Promise<Value>;
+  /** Settles as `promise` does, or rejects at the deadline. `path` is that of a list item. */
+  race<Value>(promise: Promise<Value>, call: FieldCall, path?: Path): Promise<Value>;
   /** Tidies a payload before anyone sees it. */
   amend(payload: ExecutionResult): ExecutionResult;
 }

@@ -5,6 +5,16 @@ import type { Handlers } from './pipeline.ts';
 import type { Scope } from './scope.ts';
 import type { FieldSite, Resolver } from './site.ts';
 
+export type Path = GraphQLResolveInfo['path'];
+
+/** One call of one field: a resolver's four arguments. */
+export interface ResolverCall<Context = unknown> {
+  readonly source: unknown;
+  readonly args: Record<string, unknown>;
+  readonly context: Context;
+  readonly info: GraphQLResolveInfo;
+}
+
 /** One call of one field, from its start until its value has arrived. */
 export class FieldCall implements Waiter {
   readonly kind = 'field';
@@ -35,6 +45,8 @@ export class FieldCall implements Waiter {
   failed = false;
   /** The value, or the error if it `failed`. */
   outcome: unknown = undefined;
+  private shown: { -readonly [Name in keyof ResolverCall]: ResolverCall[Name] } | undefined =
+    undefined;
 
   constructor(
     scope: Scope,
@@ -54,6 +66,14 @@ export class FieldCall implements Waiter {
     this.args = args;
     this.context = context;
     this.info = info;
+  }
+
+  /** What users' hooks see. It is one object for the whole call, so it can be a key. */
+  get view(): ResolverCall {
+    const { source, args, context, info } = this;
+    this.shown ??= { source, args, context, info };
+    this.shown.args = args;
+    return this.shown;
   }
 
   get durationMs(): number {
@@ -98,9 +118,9 @@ export class FieldCall implements Waiter {
 }
 
 /** The response path without list indices, which the items of a list share: `rentals.nodes.owner`. */
-export function routeOf(path: GraphQLResolveInfo['path']): string {
+export function routeOf(path: Path): string {
   let route = '';
-  for (let step: typeof path | undefined = path; step; step = step.prev) {
+  for (let step: Path | undefined = path; step; step = step.prev) {
     if (typeof step.key === 'string') route = route === '' ? step.key : `${step.key}.${route}`;
   }
   return route;

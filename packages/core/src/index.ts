@@ -17,7 +17,7 @@ export type {
   Outcome,
   Preloaded,
 } from './extension.ts';
-export { routeOf, type FieldCall } from './field-call.ts';
+export { routeOf, type FieldCall, type Path, type ResolverCall } from './field-call.ts';
 export { currentFrame, frames, type Frame } from './frame.ts';
 export type { Payload } from './lifecycle.ts';
 export {

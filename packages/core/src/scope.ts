@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { now } from './clock.ts';
 import { reportError, type ErrorListener } from './errors.ts';
@@ -45,7 +46,7 @@ export class Scope {
   /** The subscription that this event belongs to. */
   readonly parent: Scope | undefined;
   /** When execution began, which is after parsing, validation and building the context. */
-  readonly startedAt = now();
+  readonly startedAt: number = now();
   endedAt = 0;
   ended = false;
 
@@ -86,6 +87,8 @@ export class Scope {
   get signal(): AbortSignal {
     if (this.controller === undefined) {
       this.controller = new AbortController();
+      // Each of a thousand resolvers may listen, and that is no leak.
+      setMaxListeners(0, this.controller.signal);
       this.followHostSignals();
     }
     return this.controller.signal;

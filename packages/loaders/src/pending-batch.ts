@@ -132,7 +132,7 @@ export class PendingBatch implements Held {
     let result: unknown;
     try {
       result = batch.start(() => {
-        const fetched = fetch(keys, fetchOptions(scopes, params));
+        const fetched = fetch(keys, fetchOptions(batch, params));
         return isThenable(fetched) ? adopt(fetched) : fetched;
       });
     } catch (error) {
@@ -166,24 +166,13 @@ export class PendingBatch implements Held {
   }
 }
 
-/** The signal is made on first use, as most fetches never read it. */
-function fetchOptions(scopes: readonly Scope[], params: unknown): FetchOptions<unknown> {
-  let signal: AbortSignal | undefined;
+/** A getter, as most fetches never read the signal and making one is slow. */
+function fetchOptions(batch: Batch, params: unknown): FetchOptions<unknown> {
   return {
-    context: scopes[0].loading!.context,
+    context: batch.scope.loading!.context,
     params,
     get signal() {
-      return (signal ??= scopes.length === 1 ? scopes[0].signal : whenAllAbort(scopes));
+      return batch.signal;
     },
   };
-}
-
-function whenAllAbort(scopes: readonly Scope[]): AbortSignal {
-  const controller = new AbortController();
-  const check = (): void => {
-    if (scopes.every(({ signal }) => signal.aborted)) controller.abort(scopes[0].signal.reason);
-  };
-  for (const { signal } of scopes) signal.addEventListener('abort', check, { once: true });
-  check();
-  return controller.signal;
 }

@@ -4,13 +4,12 @@ import {
   type FieldCall,
   type FieldSite,
   type Observer,
+  type Path,
   type Phase,
   type Scope,
 } from '@sluice/core';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { ApolloTrace, TracePhase, TraceResolver } from './trace.ts';
-
-type Path = GraphQLResolveInfo['path'];
 
 /** Records one scope, and hands over its trace at the end. */
 export class Recorder implements Observer {
@@ -19,7 +18,7 @@ export class Recorder implements Observer {
   private readonly deliver: (trace: ApolloTrace) => void;
   private readonly origin: number;
   private readonly resolvers: TraceResolver[] = [];
-  /** Calls are read at the end, when their times are known, into the entries at the same index. */
+  /** A call's duration is read at the end, into the entry at the same index. */
   private readonly calls: FieldCall[] = [];
   private readonly callEntries: TraceResolver[] = [];
   private readonly batches: Batch[] = [];

@@ -107,8 +107,10 @@ export class Walk {
   }
 
   private arrive(group: Group, at: number): void {
-    group.arrivedAt = at;
     const { scope } = this.surveyor;
+    // Too late: the field is to fail with the timeout, not with what the abort made of the batch.
+    if (scope.timedOut) return;
+    group.arrivedAt = at;
     if (!this.holding.has(this)) return;
     const survey = new Survey(this.surveyor, this.info);
     const { step, route, entries } = group;

@@ -1,0 +1,1 @@
+export { currentSignal, useTimeout, type TimeoutOptions } from './use-timeout.ts';
