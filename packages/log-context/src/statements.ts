@@ -1,3 +1,4 @@
+import { keepContext } from './callbacks.ts';
 import { isRecording, recordCall } from './record-call.ts';
 import { addComment, type SqlCommentOptions } from './sql-comment.ts';
 import { labelOf } from './sql-text.ts';
@@ -7,6 +8,7 @@ interface Query {
   text?: unknown;
   readonly name?: unknown;
   readonly submit?: unknown;
+  readonly callback?: unknown;
   /** Where pg-query-stream keeps its text. */
   readonly cursor?: Query;
 }
@@ -24,20 +26,24 @@ export function tagStatement(statement: unknown, options: SqlCommentOptions): un
   const { text, name } = holder;
   record(typeof text === 'string' ? text : typeof name === 'string' ? name : '');
   // `pg` refuses a name whose text changes.
-  if (typeof text !== 'string' || name) return query;
-  const commented = addComment(text, options);
-  if (commented === text) return query;
-  if (!isSubmitted) return withText(query, commented);
+  const commented = typeof text === 'string' && !name ? addComment(text, options) : text;
+  const callback = keepContext(query.callback);
+  if (!isSubmitted) {
+    if (callback !== undefined) return copyOf(query, { text: commented, callback });
+    return commented === text ? query : copyOf(query, { text: commented });
+  }
   // The caller reads the rows from this very object, so a copy will not do.
-  Reflect.set(holder, 'text', commented);
+  if (commented !== text) Reflect.set(holder, 'text', commented);
+  if (callback !== undefined) Reflect.set(query, 'callback', callback);
   return query;
 }
 
 /** A config may be shared or frozen, and a template library's has getters on its prototype. */
-function withText(config: Query, text: string): Query {
-  const copy = Object.create(Object.getPrototypeOf(config)) as Query;
-  const own = Object.getOwnPropertyDescriptors({ ...config, text });
-  return Object.defineProperties(copy, { ...Object.getOwnPropertyDescriptors(config), ...own });
+function copyOf(config: Query, changes: Query): Query {
+  return Object.create(Object.getPrototypeOf(config), {
+    ...Object.getOwnPropertyDescriptors(config),
+    ...Object.getOwnPropertyDescriptors({ ...config, ...changes }),
+  }) as Query;
 }
 
 // Stands for a template's values. Postgres allows this character nowhere in a statement.

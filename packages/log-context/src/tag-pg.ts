@@ -1,9 +1,7 @@
-import { AsyncResource } from 'node:async_hooks';
 import { assertOption, assertOptions, frames, isThenable, type Rule } from '@sluice/core';
+import { callWith, isHandingOn, keepContext, type Method } from './callbacks.ts';
 import { COMMENT_RULES, type SqlCommentOptions } from './sql-comment.ts';
 import { tagStatement, tagTemplate } from './statements.ts';
-
-type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** Shared by a pool and its clients, so that tagging the pool again reaches them all. */
 interface Tagging {
@@ -55,32 +53,9 @@ function replace(driver: Driver, name: string, wrap: (method: Method) => Method)
   });
 }
 
-/** Set while a driver hands on a statement that is already tagged, as a pool does to its client. */
-let isHandingOn = false;
-
-function callWith(handingOn: boolean, method: Method, self: unknown, args: unknown[]): unknown {
-  const before = isHandingOn;
-  isHandingOn = handingOn;
-  try {
-    return method.apply(self, args);
-  } finally {
-    isHandingOn = before;
-  }
-}
-
-/** `pg` calls back in the async context of whoever opened or released the connection. */
-function keepContext(argument: unknown): unknown {
-  if (typeof argument !== 'function') return argument;
-  const handingOn = isHandingOn;
-  const resource = new AsyncResource('graphql-sluice.pg');
-  return function (this: unknown, ...args: unknown[]) {
-    return resource.runInAsyncScope(callWith, null, handingOn, argument as Method, this, args);
-  };
-}
-
 function sending(send: Method, tag: typeof tagStatement, tagging: Tagging): Method {
   return function (...args) {
-    if (isHandingOn || args.length === 0) return send.apply(this, args);
+    if (isHandingOn() || args.length === 0) return send.apply(this, args);
     const [statement, ...rest] = args;
     const tagged = tag(statement, tagging.options);
     return callWith(true, send, this, [tagged, ...rest.map(keepContext)]);
