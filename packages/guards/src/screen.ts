@@ -1,0 +1,116 @@
+import {
+  adopt,
+  ignore,
+  isAsyncIterable,
+  isThenable,
+  type Around,
+  type FieldCall,
+} from '@sluice/core';
+import { getNullableType, isListType, isNonNullType, type GraphQLType } from 'graphql';
+import { asError } from './rules.ts';
+
+/** The error that takes a value's place, or nothing if the value may pass. Never a rejection. */
+export type Finding = Error | undefined | Promise<Error | undefined>;
+
+/** Judges one object or leaf. Must not throw. */
+export type Judge = (value: unknown, call: FieldCall) => Finding;
+
+/** Judges all that a field of `type` returns, through promises and lists, before the executor sees it. */
+export function screenResults(type: GraphQLType, judge: Judge): Around {
+  const screen = screenFor(type, judge);
+  return (call, next) => {
+    const value = next();
+    const screened = screen(value, call);
+    return screened !== value && screened instanceof Error ? call.refuse(screened) : screened;
+  };
+}
+
+/** Returns the value with an error in the place of each denied part, or a promise of that. */
+type Screen = (value: unknown, call: FieldCall) => unknown;
+
+function screenFor(type: GraphQLType, judge: Judge): Screen {
+  const nullable = getNullableType(type);
+  const screenArrived = isListType(nullable)
+    ? listScreen(screenFor(nullable.ofType, judge), isNonNullType(nullable.ofType))
+    : itemScreen(judge);
+  return function screen(value, call): unknown {
+    if (value == null || value instanceof Error) return value;
+    if (isThenable(value)) return adopt(value).then((arrived) => screen(arrived, call));
+    return screenArrived(value, call);
+  };
+}
+
+function itemScreen(judge: Judge): Screen {
+  return (value, call) => {
+    const finding = judge(value, call);
+    if (finding === undefined) return value;
+    return finding instanceof Promise ? finding.then((error) => error ?? value) : finding;
+  };
+}
+
+function listScreen(screenItem: Screen, nonNullItems: boolean): Screen {
+  return (list, call) => {
+    // What is no list is left for the executor to reject.
+    if (typeof list === 'string') return list;
+    if (!(Symbol.iterator in Object(list))) {
+      return isAsyncIterable(list) ? screenStream(list, screenItem, call) : list;
+    }
+    let items: unknown[];
+    try {
+      items = Array.from(list as Iterable<unknown>);
+    } catch (error) {
+      return asError(error);
+    }
+    const place = (index: number, item: unknown): void => {
+      if (nonNullItems && item instanceof Error) placeFatal(items, index, item, call);
+      else items[index] = item;
+    };
+    let verdicts: Promise<void>[] | undefined;
+    for (let index = 0; index < items.length; index++) {
+      const item = items[index];
+      const screened = screenItem(item, call);
+      if (!(screened instanceof Promise)) place(index, screened);
+      else if (isThenable(item)) (items[index] = screened).catch(ignore);
+      else (verdicts ??= []).push(screened.then((arrived) => place(index, arrived)));
+    }
+    // Items that came together go on together, however long each verdict takes, so that the loads
+    // of their fields still make one batch.
+    return verdicts === undefined ? items : Promise.all(verdicts).then(() => items);
+  };
+}
+
+/**
+ * When a non-null item fails at once, the executor drops the promises of the items before it, and
+ * their rejections go unhandled. So the error must be a promise if any of those is pending, which
+ * is known only when the executor has started them and reads this item.
+ */
+function placeFatal(items: unknown[], index: number, error: Error, { scope }: FieldCall): void {
+  // With lazy classes the core copies the list, and so reads the item too early.
+  const isRead = scope.loading?.hasLazyClasses;
+  Object.defineProperty(items, index, {
+    get: () => (scope.hasSuspended || isRead ? Promise.resolve(error) : error),
+  });
+}
+
+function screenStream(
+  stream: AsyncIterable<unknown>,
+  screenItem: Screen,
+  call: FieldCall,
+): AsyncIterable<unknown> {
+  return {
+    // Not a generator, whose `return` would wait behind a pending `next`.
+    [Symbol.asyncIterator]() {
+      const source = stream[Symbol.asyncIterator]();
+      return {
+        async next() {
+          const step = await source.next();
+          if (step.done) return step;
+          const screened = screenItem(step.value, call);
+          const value = screened instanceof Promise ? await screened.catch(asError) : screened;
+          return { done: false, value };
+        },
+        return: async () => (await source.return?.()) ?? { done: true, value: undefined },
+      };
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import type { Plugin } from '@envelop/core';
+import {
+  assertOption,
+  assertOptions,
+  createPlugin,
+  is,
+  isThenable,
+  pluginRules,
+  type Extension,
+  type PluginOptions,
+  type Rule,
+} from '@sluice/core';
+import { allowing } from './allow.ts';
+import { Policy } from './policy.ts';
+import type { AllowRules, VisibilityRule } from './rules.ts';
+import { visibilityOf } from './visible/visibility.ts';
+
+export interface GuardsOptions<Context = unknown> extends PluginOptions<Context> {
+  /** Who may read what, by `Type`, `Type.field` or `Type.*`. What has no rule is allowed. */
+  allow?: AllowRules<Context>;
+  /**
+   * For whom a member exists, by `Type`, `Type.member`, `Type.*`, `Type.field(argument:)`,
+   * `@directive` or `@directive(argument:)`. What has no rule is visible.
+   */
+  visible?: Readonly<Record<string, VisibilityRule<Context>>>;
+  /** The most filtered schemas to keep, one for each outcome of the `visible` rules. Default 32. */
+  maxSchemas?: number;
+}
+
+// A Map or a promise has no keys of its own, and so would guard nothing.
+const RULE_MAP: Rule = {
+  expected: 'a plain object of rules, keyed by schema coordinate',
+  test: (value) =>
+    is.object.test(value) && !isThenable(value) && !(Symbol.iterator in (value as object)),
+};
+
+const RULES = { ...pluginRules, allow: RULE_MAP, visible: RULE_MAP, maxSchemas: is.count };
+
+/** Denies fields and objects with `allow`, and hides parts of the schema with `visible`. */
+export function useGuards<Context = unknown>(options: GuardsOptions<Context> = {}): Plugin {
+  assertOptions('useGuards', options, RULES);
+  const { enabled = true, onError, maxSchemas = 32 } = options;
+  const allow = readRules('allow', options.allow);
+  const visible = readRules('visible', options.visible) as Map<string, VisibilityRule>;
+  const guards = allow.size > 0 ? [allowing(new Policy(allow), enabled)] : [];
+  return {
+    onPluginInit(server) {
+      const extensions: Extension[] = [...guards];
+      if (visible.size > 0) {
+        const visibility = visibilityOf(server.plugins);
+        visibility.add({ rules: visible, enabled, onError, maxSchemas });
+        extensions.push(visibility.extension);
+      }
+      createPlugin(...extensions).onPluginInit!(server);
+    },
+  };
+}
+
+function readRules(option: string, rules: object = {}): Map<string, unknown> {
+  const entries = Object.entries(rules);
+  for (const [coordinate, rule] of entries) {
+    assertOption('useGuards', `${option}['${coordinate}']`, rule, is.function);
+  }
+  return new Map(entries);
+}
