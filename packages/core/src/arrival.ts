@@ -144,6 +144,8 @@ class PendingList {
       (error: unknown) => {
         into[index] = error;
         this.settleOne();
+        // The same to any executor but graphql-jit, which lengthens the list for a rejected item.
+        if (error instanceof Error) return error;
         throw error;
       },
     );

@@ -18,6 +18,8 @@ export class Batch {
   readonly kind = 'batch';
   readonly loader: string;
   readonly size: number;
+  /** Whether it was cut off at the loader's `maxBatchSize`. */
+  readonly full: boolean;
   /** A call appears once for each of its loads. More may join while the batch is out. */
   readonly waiters: readonly Waiter[];
   /** More than one only when the operations of an HTTP request share their loaders. */
@@ -29,9 +31,16 @@ export class Batch {
   error: unknown = undefined;
   private sharedSignal: AbortSignal | undefined = undefined;
 
-  constructor(loader: string, size: number, waiters: readonly Waiter[], scopes: readonly Scope[]) {
+  constructor(
+    loader: string,
+    size: number,
+    full: boolean,
+    waiters: readonly Waiter[],
+    scopes: readonly Scope[],
+  ) {
     this.loader = loader;
     this.size = size;
+    this.full = full;
     this.waiters = waiters;
     this.scopes = scopes;
     this.scope = scopes[0];

@@ -25,10 +25,10 @@ export interface CollectedFields {
   deferred: boolean;
 }
 
-/** The fields that `parents` select on an object of `type`. */
+/** The fields that `parents` select on an object of `type`, or of any type if none is given. */
 export function collectFields(
   context: SelectionContext,
-  type: GraphQLObjectType,
+  type: GraphQLObjectType | undefined,
   parents: readonly { readonly selectionSet?: SelectionSetNode | undefined }[],
 ): CollectedFields {
   const collected: CollectedFields = { fields: new Map(), deferred: false };
@@ -76,9 +76,9 @@ function isIncluded(node: SelectionNode, variables: SelectionContext['variableVa
 function applies(
   schema: GraphQLSchema,
   condition: NamedTypeNode | undefined,
-  type: GraphQLObjectType,
+  type: GraphQLObjectType | undefined,
 ): boolean {
-  if (!condition || condition.name.value === type.name) return true;
+  if (!condition || !type || condition.name.value === type.name) return true;
   const conditionType = schema.getType(condition.name.value);
   return isAbstractType(conditionType) && schema.isSubType(conditionType, type);
 }

@@ -113,7 +113,7 @@ export interface Loading {
   /** Whether `force` can ever return a promise. */
   readonly hasLazyClasses: boolean;
   /** The promised value of an instance of a registered lazy class. */
-  force(value: object, call: FieldCall): Promise<unknown> | undefined;
+  force(value: object): Promise<unknown> | undefined;
   isLazy(value: object): boolean;
   /** The call has returned and is not finished. `ended` will follow. */
   suspended(call: FieldCall): void;

@@ -19,6 +19,7 @@ export type {
 } from './extension.ts';
 export { routeOf, type FieldCall, type Path, type ResolverCall } from './field-call.ts';
 export { currentFrame, frames, type Frame } from './frame.ts';
+export { FailedKey, keyId, paramsId, type KeyId } from './key-id.ts';
 export type { Payload } from './lifecycle.ts';
 export {
   adopt,

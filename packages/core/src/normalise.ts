@@ -26,7 +26,7 @@ export function normalise(call: FieldCall, value: unknown, rescues: boolean): un
 /** Forces lazy classes and rescues errors, through promises and lists. */
 function unfold(call: FieldCall, value: unknown, depth: number, rescues: boolean): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  const pending = call.scope.loading?.force(value, call) ?? (isThenable(value) && adopt(value));
+  const pending = call.scope.loading?.force(value) ?? (isThenable(value) && adopt(value));
   if (pending) {
     return pending.then(
       (arrived) => unfold(call, arrived, depth, rescues),

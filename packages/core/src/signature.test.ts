@@ -9,7 +9,7 @@ const BASE =
 
 test('a signature is the operation and its fragments, with no literals', () => {
   expect(operationOf(BASE).signature).toBe(
-    'query Q($n:Int=_){a(x:_ y:_ z:{n:$n}){...F...E}}fragment E on T{c}fragment F on T{b}',
+    'query Q($n:Int=_){a(x:_ y:_ z:{n:$n}){...F ...E}}fragment E on T{c}fragment F on T{b}',
   );
 });
 

@@ -1,5 +1,4 @@
-import { assertOption, assertOptions, currentFrame, is, type Frame } from '@sluice/core';
-import { paramsId } from './key-id.ts';
+import { assertOption, assertOptions, currentFrame, is, paramsId, type Frame } from '@sluice/core';
 import type { ScopeLoading } from './scope-loading.ts';
 import { emptyValue, type Store } from './store.ts';
 import type {

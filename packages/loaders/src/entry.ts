@@ -1,5 +1,4 @@
-import { ignore } from '@sluice/core';
-import type { KeyId } from './key-id.ts';
+import { ignore, type KeyId } from '@sluice/core';
 import type { PendingBatch } from './pending-batch.ts';
 
 type Settle = (outcome: unknown) => void;

@@ -1,13 +1,11 @@
 import {
   assertOption,
   currentFrame,
-  frames,
   ignore,
   is,
   isThenable,
   adopt,
   now,
-  type Frame,
   type MaybePromise,
 } from '@sluice/core';
 import { whenIdle } from './dispatcher.ts';
@@ -19,37 +17,26 @@ export function lazy<Value>(compute: () => MaybePromise<Value>): PromiseLike<Val
   let promise: Promise<Value> | undefined;
   return {
     then(onValue, onError) {
-      promise ??= computeWhenIdle(currentFrame(), compute);
+      promise ??= computeWhenIdle(compute);
       return promise.then(onValue, onError);
     },
   };
 }
 
-/** Runs `compute` in the caller's frame, so that its loads, logs and time belong to that field. */
-export function computeWhenIdle<Value>(
-  frame: Frame | undefined,
-  compute: () => MaybePromise<Value>,
-): Promise<Value> {
+/** Runs `compute` in the caller's async context, so its loads, logs and spans belong to that field. */
+export function computeWhenIdle<Value>(compute: () => MaybePromise<Value>): Promise<Value> {
+  const frame = currentFrame();
   const dispatcher = (frame?.scope.loading as ScopeLoading | undefined)?.dispatcher;
   const call = frame?.kind === 'field' ? frame : undefined;
-  const promise = new Promise<Value>((resolve, reject) => {
-    const run = (): void => {
-      const value = compute();
-      resolve(isThenable(value) ? adopt(value as PromiseLike<Value>) : value);
-    };
-    const force = (): void => {
-      if (call) dispatcher?.siblings.resume(call, now());
-      try {
-        if (frame === undefined) run();
-        else if (frame.scope.deadline?.hasPassed()) reject(frame.scope.signal.reason);
-        else frames.run(frame, run);
-      } catch (error) {
-        reject(error);
-      }
-    };
-    if (call) dispatcher?.siblings.wait(call);
-    if (dispatcher) dispatcher.queueLazy(force);
-    else whenIdle(force);
+  if (call) dispatcher?.siblings.wait(call);
+  const idle = new Promise<void>((force) =>
+    dispatcher ? dispatcher.queueLazy(force) : whenIdle(force),
+  );
+  const promise = idle.then(() => {
+    if (call) dispatcher?.siblings.resume(call, now());
+    if (frame?.scope.deadline?.hasPassed()) throw frame.scope.signal.reason;
+    const value = compute();
+    return isThenable(value) ? adopt(value as PromiseLike<Value>) : value;
   });
   promise.catch(ignore);
   return promise;

@@ -1,6 +1,5 @@
-import { describeValue } from '@sluice/core';
+import { describeValue, FailedKey, type KeyId } from '@sluice/core';
 import type { Entry } from './entry.ts';
-import type { KeyId } from './key-id.ts';
 import type { Store } from './store.ts';
 
 /** The value for each entry, in order, out of whatever a fetch returned. */
@@ -58,7 +57,7 @@ function matchRows(
   for (const row of rows) {
     if (row == null) continue;
     if (row instanceof Error) throw row;
-    const rowKey = keyOf(row);
+    const rowKey = row instanceof FailedKey ? row.key : keyOf(row);
     if (rowKey === undefined) {
       throw new TypeError(
         `The "${groupBy ? 'groupBy' : 'key'}" of loader "${name}" returned undefined for a row. Does the fetch select that column?`,
@@ -66,7 +65,8 @@ function matchRows(
     }
     const position = rowKey === null ? undefined : positions.find(store.idOf(rowKey));
     if (position === undefined) continue;
-    if (groupBy) (values[position] as unknown[]).push(row);
+    if (row instanceof FailedKey) values[position] = row.error;
+    else if (groupBy) (values[position] as unknown[]).push(row);
     else values[position] ??= row;
   }
   return values;

@@ -20,7 +20,9 @@ export class FetchingBatch extends Batch {
   readonly pending: PendingBatch;
 
   constructor(pending: PendingBatch, scopes: readonly Scope[]) {
-    super(pending.store.definition.name, pending.entries.length, pending.waiters, scopes);
+    const { name, maxBatchSize } = pending.store.definition;
+    const size = pending.entries.length;
+    super(name, size, size >= maxBatchSize, pending.waiters, scopes);
     this.pending = pending;
   }
 }

@@ -33,12 +33,12 @@ export class ScopeLoading implements Loading {
     return this.lazyClassOf(value) !== undefined;
   }
 
-  force(value: object, call: FieldCall): Promise<unknown> | undefined {
+  force(value: object): Promise<unknown> | undefined {
     const lazyClass = this.lazyClassOf(value);
     if (lazyClass === undefined) return undefined;
     let promise = (this.forced ??= new WeakMap()).get(value);
     if (promise === undefined) {
-      promise = computeWhenIdle(call, () => callLazyMethod(value, lazyClass));
+      promise = computeWhenIdle(() => callLazyMethod(value, lazyClass));
       this.forced.set(value, promise);
     }
     return promise;

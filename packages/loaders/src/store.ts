@@ -1,8 +1,7 @@
-import type { FieldSite, Frame, Scope } from '@sluice/core';
+import { keyId, type FieldSite, type Frame, type KeyId, type Scope } from '@sluice/core';
 import type { Dispatcher } from './dispatcher.ts';
 import { Entry } from './entry.ts';
 import { Hits } from './hits.ts';
-import { keyId, type KeyId } from './key-id.ts';
 import { PendingBatch, type FetchingBatch } from './pending-batch.ts';
 import type { Definition } from './types.ts';
 

@@ -36,12 +36,15 @@ export class TimeoutErrors {
 
   forCall(call: FieldCall, started: boolean, path: Path = call.info.path): Error {
     const message = `Timeout on ${call.site.coordinate}`;
+    const nodes = call.info.fieldNodes;
     if (started && call.isRootMutation) {
       return clientError(`${message}. It may still take effect: its outcome is unknown.`, CODE, {
+        nodes,
         extensions: { outcome: 'unknown' },
       });
     }
-    return this.made++ < MAX_ERRORS ? clientError(message, CODE) : new Stub(message, call, path);
+    if (this.made++ >= MAX_ERRORS) return new Stub(message, call, path);
+    return clientError(message, CODE, { nodes });
   }
 
   forOperation(isMutation: boolean): GraphQLError {
@@ -68,16 +71,18 @@ export class TimeoutErrors {
     const errors: GraphQLError[] = [];
     for (const error of all) {
       if (error.extensions?.code !== CODE) errors.push(error);
-      else if (this.sent++ < MAX_ERRORS) errors.push(withoutStub(error));
+      else if (this.sent++ < MAX_ERRORS) errors.push(whole(error));
       else this.omitted++;
     }
     return (errors.length > 0 ? { errors, ...rest } : rest) as Part;
   }
 }
 
-/** graphql-jit wraps even an error that has a path. */
-function withoutStub(error: GraphQLError): GraphQLError {
-  const stub = [error, error.originalError].find((candidate) => candidate instanceof Stub);
-  if (stub === undefined) return error;
-  return clientError(error.message, CODE, { nodes: (stub as Stub).nodes, path: error.path });
+/** Replaces a stub, and graphql-jit's wrapper, whose location Yoga would drop. */
+function whole(error: GraphQLError): GraphQLError {
+  const ours = (error.originalError ?? error) as GraphQLError;
+  if (ours.nodes === undefined || (error.nodes !== undefined && !(ours instanceof Stub)))
+    return error;
+  const { message, nodes, extensions } = ours;
+  return clientError(message, CODE, { nodes, path: error.path, extensions });
 }

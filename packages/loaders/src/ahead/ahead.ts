@@ -1,7 +1,6 @@
-import { routeOf, type FieldSite, type Preloaded, type Scope } from '@sluice/core';
+import { paramsId, routeOf, type FieldSite, type Preloaded, type Scope } from '@sluice/core';
 import { getArgumentValues, type FieldNode, type GraphQLResolveInfo } from 'graphql';
 import type { Dispatcher } from '../dispatcher.ts';
-import { paramsId } from '../key-id.ts';
 import { Ledger, type Source } from './ledger.ts';
 import { planFor } from './plan-cache.ts';
 import type { Plan, Step } from './plan.ts';
@@ -32,7 +31,7 @@ export class Ahead implements Surveyor {
 
   /** The step of a field that has something to load below it. */
   originOf(site: FieldSite, info: GraphQLResolveInfo): Step | undefined {
-    const step = this.plan?.stepFor(site, info.fieldNodes);
+    const step = this.plan?.originOf(site, info);
     return step !== undefined && this.plan!.leadsToLoad(step, info) ? step : undefined;
   }
 

@@ -18,9 +18,9 @@ export interface Source {
 }
 
 /**
- * What was done ahead for one field of the document, object by object. The executor claims each
- * line once. It mostly comes in the order of writing, so a cursor finds the line with no lookup.
- * The ledger is its own `Preloaded`, showing the line last claimed, which saves an object a call.
+ * What was done ahead for one field of the document, a line for each object. The executor mostly
+ * comes in the order of writing, so a cursor finds the line with no lookup. The ledger is its own
+ * `Preloaded`, showing the line last claimed, which saves an object for each call.
  */
 export class Ledger implements Preloaded {
   readonly site: FieldSite;
@@ -30,6 +30,11 @@ export class Ledger implements Preloaded {
   /** An `Entry` for a load, the value itself for a property. */
   private readonly items: unknown[] = [];
   private readonly deliveries: Delivery[] = [];
+  /**
+   * Through a shared fragment, another part of the response can claim a line first. With a cache
+   * the rightful call then finds its value there. Without one the line has to stay.
+   */
+  private readonly claimsOnce: boolean;
   private line = -1;
   private index: Map<unknown, number[]> | undefined = undefined;
   private indexed = 0;
@@ -37,6 +42,7 @@ export class Ledger implements Preloaded {
   constructor(site: FieldSite, source: Source | undefined) {
     this.site = site;
     this.source = source;
+    this.claimsOnce = source?.store.definition.cache ?? false;
   }
 
   get ready(): boolean {
@@ -66,7 +72,7 @@ export class Ledger implements Preloaded {
     if (object === undefined) return undefined;
     const line = this.objects[this.line + 1] === object ? this.line + 1 : this.search(object);
     if (line === undefined) return undefined;
-    this.objects[line] = undefined;
+    if (this.claimsOnce) this.objects[line] = undefined;
     this.line = line;
     return this;
   }
@@ -93,10 +99,7 @@ export class Ledger implements Preloaded {
       else lines.push(this.indexed);
     }
     const lines = this.index.get(object);
-    while (lines?.length) {
-      const line = lines.pop()!;
-      if (objects[line] === object) return line;
-    }
-    return undefined;
+    while (lines?.length && objects[lines.at(-1)!] !== object) lines.pop();
+    return lines?.at(-1);
   }
 }

@@ -1,6 +1,7 @@
 import {
   collectFields,
   hasDirective,
+  routeOf,
   siteOf,
   type FieldSite,
   type Pipeline,
@@ -17,6 +18,7 @@ import {
   type FieldNode,
   type GraphQLNamedType,
   type GraphQLObjectType,
+  type GraphQLResolveInfo,
   type GraphQLType,
 } from 'graphql';
 import type { Declaration } from '../types.ts';
@@ -62,13 +64,36 @@ const MAX_SHAPES = 2000;
 export class Plan {
   private readonly pipeline: Pipeline;
   private readonly steps = new Map<FieldNode, Step[]>();
+  private readonly included = new Map<string, Set<FieldNode>>();
   private shapeCount = 0;
 
   constructor(pipeline: Pipeline) {
     this.pipeline = pipeline;
   }
 
-  stepFor(site: FieldSite, nodes: readonly FieldNode[]): Step {
+  /** The step of the field being resolved. */
+  originOf(site: FieldSite, info: GraphQLResolveInfo): Step | undefined {
+    const { fieldNodes } = info;
+    if (fieldNodes.length === 1) return this.stepFor(site, fieldNodes);
+    // graphql-jit also lists the nodes that are skipped, and may or may not run what is below them.
+    const included = this.includedAt(routeOf(info.path), info);
+    return fieldNodes.every((node) => included.has(node))
+      ? this.stepFor(site, fieldNodes)
+      : undefined;
+  }
+
+  private includedAt(route: string, info: GraphQLResolveInfo): Set<FieldNode> {
+    let included = this.included.get(route);
+    if (included === undefined) {
+      const cut = route.lastIndexOf('.');
+      const parents = cut < 0 ? [info.operation] : [...this.includedAt(route.slice(0, cut), info)];
+      included = new Set(collectFields(info, undefined, parents).fields.get(route.slice(cut + 1)));
+      if (this.included.size < MAX_SHAPES) this.included.set(route, included);
+    }
+    return included;
+  }
+
+  private stepFor(site: FieldSite, nodes: readonly FieldNode[]): Step {
     let known = this.steps.get(nodes[0]);
     if (known === undefined) this.steps.set(nodes[0], (known = []));
     for (const step of known) if (step.site === site && sameNodes(step.nodes, nodes)) return step;

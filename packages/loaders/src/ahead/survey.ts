@@ -1,11 +1,10 @@
-import { isFinal, type Scope } from '@sluice/core';
+import { isFinal, type KeyId, type Scope } from '@sluice/core';
 import {
   isEnumType,
   isSpecifiedScalarType,
   type GraphQLLeafType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import type { KeyId } from '../key-id.ts';
 import type { Ledger } from './ledger.ts';
 import type { Plan, Shape, Step } from './plan.ts';
 import { runtimeType } from './runtime-type.ts';
@@ -89,6 +88,7 @@ export class Survey {
       const finding = this.findingFor(step, route);
       const { args, store } = finding.ledger.source!;
       const key = step.declaration!.keyOf(object, args);
+      if (key == null && step.site.nonNull && !store.definition.groupBy) return false;
       finding.objects.push(object);
       finding.items.push(key);
       finding.ids.push(key == null ? 0 : store.idOf(key));

@@ -100,9 +100,12 @@ export class Walk {
     for (const [batch, waiting] of groups) {
       this.pending++;
       batch?.addWaiter(waiting, 0);
-      (batch ?? store.hitsOf(waiting.site)).listeners.push((arrivedAt) =>
-        this.arrive(waiting, arrivedAt),
-      );
+      const arrive = (arrivedAt: number): void => this.arrive(waiting, arrivedAt);
+      const asHit = (): void => void store.hitsOf(waiting.site).listeners.push(arrive);
+      // A batch that is already out may settle in this very tick. The executor, being slower to ask,
+      // would find its keys cached, and go on together with the field's other keys. So do we.
+      if (batch === undefined) asHit();
+      else batch.listeners.push(batch.sent ? asHit : arrive);
     }
   }
 

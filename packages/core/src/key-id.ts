@@ -1,6 +1,17 @@
 /** A value that a `Map` compares as we want keys compared. */
 export type KeyId = string | number | boolean;
 
+/** Among the rows of a fetch, it fails one key. Only our own loaders return it. */
+export class FailedKey {
+  readonly key: unknown;
+  readonly error: Error;
+
+  constructor(key: unknown, error: Error) {
+    this.key = key;
+    this.error = error;
+  }
+}
+
 // Starts the id of everything but a scalar. A string that starts with it is escaped.
 const MARK = '\0';
 const MAX_NESTING = 32;

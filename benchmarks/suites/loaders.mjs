@@ -1,0 +1,115 @@
+import { versionInfo } from 'graphql';
+import { nested, schemaOf, serve, small, wide } from '../workloads.mjs';
+
+const sluice = () => import('../../dist/index.js');
+
+const PLUGINS = {
+  none: () => [],
+  loaders: async (options) => [(await sluice()).useLoaders(options)],
+  async suite() {
+    const { useApolloTracing, useLimits, useLoaders, useLogContext, useTimeout } = await sluice();
+    return [
+      useLoaders(),
+      useLimits(),
+      useTimeout({ ms: 60_000 }),
+      useLogContext(),
+      useApolloTracing({ expose: ({ request }) => request.headers.has('x-apollo-tracing') }),
+    ];
+  },
+  tracing: async () => [...(await PLUGINS.loaders()), (await sluice()).useApolloTracing()],
+  peerTracing: async () => [(await import('@envelop/apollo-tracing')).useApolloTracing()],
+};
+
+function variant(makeWorkload, style, makePlugins, engine = () => []) {
+  return async () => {
+    const workload = makeWorkload();
+    return serve(schemaOf(workload, style), workload.query, [
+      ...(await engine()),
+      ...(await makePlugins()),
+    ]);
+  };
+}
+
+const jit = async () => [(await import('@envelop/graphql-jit')).useGraphQlJit()];
+
+function suiteCase(workload, atMost) {
+  return {
+    name: `suite, ${workload.name}`,
+    variants: {
+      suite: variant(workload, 'field', PLUGINS.suite),
+      DataLoader: variant(workload, 'dataloader', PLUGINS.none),
+    },
+    ratios: [['suite', 'DataLoader', atMost]],
+  };
+}
+
+function tracingCase(workload) {
+  return {
+    name: `tracing, ${workload.name}`,
+    variants: {
+      ours: variant(workload, 'field', PLUGINS.tracing),
+      '@envelop/apollo-tracing': variant(workload, 'dataloader', PLUGINS.peerTracing),
+    },
+    ratios: [['ours', '@envelop/apollo-tracing', 0.3]],
+  };
+}
+
+/** A parent with its owner, five bookings and their guests is twelve rows. */
+function scaled(rows, style, makePlugins) {
+  return async () => {
+    const run = await variant(() => nested(Math.round(rows / 12)), style, makePlugins)();
+    const idleKB = process.resourceUsage().maxRSS;
+    run.notes = (ms) => ({
+      usPerRow: (ms * 1000) / rows,
+      kBPerRow: (process.resourceUsage().maxRSS - idleKB) / rows,
+    });
+    return run;
+  };
+}
+
+export const cases = [
+  {
+    name: 'loaders, nested',
+    variants: {
+      field: variant(nested, 'field', PLUGINS.loaders),
+      suite: variant(nested, 'field', PLUGINS.suite),
+      'load()': variant(nested, 'load', PLUGINS.loaders),
+      DataLoader: variant(nested, 'dataloader', PLUGINS.none),
+      synchronous: variant(nested, 'synchronous', PLUGINS.none),
+    },
+    ratios: [
+      ['field', 'DataLoader', { 20: 0.4, 24: 0.55 }],
+      ['field', 'synchronous', { 24: 1.6 }],
+      ['suite', 'DataLoader', { 20: 0.5, 24: 0.7 }],
+      ['load()', 'DataLoader', { 24: 1.25 }],
+    ],
+  },
+  {
+    name: 'graphql-jit, nested',
+    skip: versionInfo.major >= 17,
+    variants: {
+      field: variant(nested, 'field', PLUGINS.loaders, jit),
+      DataLoader: variant(nested, 'dataloader', PLUGINS.none, jit),
+    },
+    ratios: [['field', 'DataLoader', 1.25]],
+  },
+  suiteCase(wide, { 24: 1.25 }),
+  suiteCase(small, { 24: 1.5 }),
+  tracingCase(wide),
+  tracingCase(nested),
+  {
+    name: 'scale',
+    iterations: 5,
+    sameResults: false,
+    variants: {
+      'field, 10,000 rows': scaled(10_000, 'field', PLUGINS.loaders),
+      'field, 100,000 rows': scaled(100_000, 'field', PLUGINS.loaders),
+      'DataLoader, 100,000 rows': scaled(100_000, 'dataloader', PLUGINS.none),
+    },
+    ratios: [
+      ['field, 100,000 rows', 'field, 10,000 rows', 1.5, 'usPerRow'],
+      ['field, 100,000 rows', 'field, 10,000 rows', 1.5, 'kBPerRow'],
+      ['field, 100,000 rows', 'DataLoader, 100,000 rows', undefined, 'peakMB'],
+    ],
+  },
+];
