@@ -1,7 +1,7 @@
 import { defineLoader, useLoaders } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test, vi } from 'vitest';
-import { gate, range, sleep } from '../support/async.ts';
+import { gate, range, sleep, turn } from '../support/async.ts';
 import { hosts, interpretingHosts, yogaHost } from '../support/hosts.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
@@ -150,6 +150,7 @@ describe.each(hosts)('batching on $name', (host) => {
       const result = await server.execute(`{ posts { ${field} { id } } }`);
       expect(result.data).toBeNull();
     }
+    await turn();
     users.batches.length = 0;
     const { errors } = await server.execute('{ posts(count: 2) { author { id } } }');
     expect(errors.map(({ message }) => message)).toEqual(['down', 'down']);
