@@ -1,0 +1,133 @@
+import type { Batch, Frame, Waiter } from '@sluice/core';
+import type { HarnessResult, Offence } from './types.ts';
+
+export interface BackendCall {
+  readonly label: string;
+  readonly frame: Frame;
+}
+
+/** Two like steps in one resolver may well be a count and a page. */
+const MIN_LOOP = 3;
+
+/** What one field, at one place in the response, asked of one backend call or one loader. */
+class Use {
+  readonly field: string;
+  readonly route: string;
+  readonly name: string;
+  /** How many calls or batches there were for each item. */
+  readonly trips = new Map<Waiter, number>();
+  total = 0;
+  /** The batches that served an item for the first time, and how many items those were. */
+  waves = 0;
+  items = 0;
+
+  constructor({ site, route }: Waiter, name: string) {
+    this.field = site.coordinate;
+    this.route = route;
+    this.name = name;
+  }
+
+  addTrip(waiters: Iterable<Waiter>): void {
+    this.total++;
+    for (const waiter of waiters) this.trips.set(waiter, (this.trips.get(waiter) ?? 0) + 1);
+  }
+
+  /** Whether one resolver made a trip for each item of the list that it returned. */
+  loops(listSizes: ReadonlyMap<Waiter, number>): boolean {
+    return [...this.trips].some(([waiter, trips]) => {
+      const size = listSizes.get(waiter) ?? 0;
+      return size >= MIN_LOOP && trips >= size;
+    });
+  }
+}
+
+class Uses extends Map<string, Use> {
+  of(waiter: Waiter, name: string): Use {
+    const key = `${placeOf(waiter.site.coordinate, waiter.route)} ${name}`;
+    if (!this.has(key)) this.set(key, new Use(waiter, name));
+    return this.get(key)!;
+  }
+}
+
+/** The items of a list share a place. Two aliases of a field do not. */
+function placeOf(field: string, route: string): string {
+  return `${field} ${route}`;
+}
+
+export function findOffences(
+  calls: readonly BackendCall[],
+  batches: readonly Batch[],
+  listSizes: ReadonlyMap<Waiter, number>,
+): Offence[] {
+  const offences = new Map<string, Offence>();
+  const charge = ({ field, name, total }: Use, names: 'labels' | 'loaders'): void => {
+    const offence = offences.get(field) ?? { field, count: 0, labels: [], loaders: [] };
+    offence.count += total;
+    if (!offence[names].includes(name)) offence[names].push(name);
+    offences.set(field, offence);
+  };
+  for (const use of unbatchedUses(calls, listSizes)) charge(use, 'labels');
+  for (const use of splitUses(batches, listSizes)) charge(use, 'loaders');
+  return [...offences.values()].toSorted(
+    (a, b) => b.count - a.count || (a.field < b.field ? -1 : 1),
+  );
+}
+
+function unbatchedUses(
+  calls: readonly BackendCall[],
+  listSizes: ReadonlyMap<Waiter, number>,
+): Use[] {
+  const uses = new Uses();
+  // Counted apart from the labels, which may differ from item to item.
+  const callers = new Map<string, Set<Waiter>>();
+  for (const { label, frame } of calls) {
+    if (frame.kind !== 'field') continue;
+    uses.of(frame, label).addTrip([frame]);
+    const place = placeOf(frame.site.coordinate, frame.route);
+    callers.set(place, (callers.get(place) ?? new Set<Waiter>()).add(frame));
+  }
+  return [...uses.values()].filter(
+    (use) => callers.get(placeOf(use.field, use.route))!.size > 1 || use.loops(listSizes),
+  );
+}
+
+function splitUses(batches: readonly Batch[], listSizes: ReadonlyMap<Waiter, number>): Use[] {
+  const uses = new Uses();
+  const cut: Use[] = [];
+  for (const batch of batches) {
+    const served = new Map<Use, Set<Waiter>>();
+    for (const waiter of batch.waiters) {
+      const use = uses.of(waiter, batch.loader);
+      served.set(use, (served.get(use) ?? new Set<Waiter>()).add(waiter));
+    }
+    for (const [use, waiters] of served) {
+      if (batch.full && batch.size > 1) cut.push(use);
+      else addBatch(use, batch, waiters);
+    }
+  }
+  return [...uses.values()].filter((use) => {
+    // The parts that `maxBatchSize` cut arrive apart, and each may start a batch further down.
+    const excused = cut.filter(({ route }) => `${use.route}.`.startsWith(`${route}.`)).length;
+    const extra = use.waves - excused - 1;
+    return (extra > 0 && extra * 2 >= use.items) || use.loops(listSizes);
+  });
+}
+
+/** A batch of items that have all waited before is the next link of a chain, and no split. */
+function addBatch(use: Use, batch: Batch, waiters: ReadonlySet<Waiter>): void {
+  const newcomers = [...waiters].filter((waiter) => !use.trips.has(waiter));
+  use.addTrip(waiters);
+  if (newcomers.length === 0) return;
+  use.waves++;
+  // What is loaded ahead waits as one group, and not as a call for each item.
+  use.items += newcomers.every((waiter) => 'info' in waiter) ? newcomers.length : batch.size;
+}
+
+/** The offences of a result that has no errors. */
+export function offencesOf(owner: string, { errors, offences }: HarnessResult<unknown>): Offence[] {
+  if (!errors?.length) return offences;
+  throw new Error(
+    `${owner}: the operation has errors, which may hide an N+1. If they are expected, use the "offences" of its result. The first is: ${errors[0].message}`,
+    { cause: errors[0] },
+  );
+}

@@ -1,0 +1,36 @@
+import type { Batch, FieldCall, Frame, Observer } from '@sluice/core';
+import { findOffences, type BackendCall } from './offences.ts';
+import type { HarnessResult, RecordedCall } from './types.ts';
+
+/** Notes the batches and backend calls of one operation. */
+export class Recorder implements Observer {
+  private readonly batches: Batch[] = [];
+  private readonly calls: BackendCall[] = [];
+  private readonly listSizes = new Map<FieldCall, number>();
+
+  batchStart(batch: Batch): void {
+    this.batches.push(batch);
+  }
+
+  backendCall(label: string, frame: Frame): void {
+    this.calls.push({ label, frame });
+  }
+
+  fieldEnd(call: FieldCall): void {
+    if (Array.isArray(call.outcome)) this.listSizes.set(call, call.outcome.length);
+  }
+
+  /** Read at the end, as fields may join a batch while it is out. */
+  report(): Pick<HarnessResult, 'batches' | 'calls' | 'offences'> {
+    return {
+      batches: this.batches.map(({ loader, size, fields }) => ({ loader, size, fields })),
+      calls: this.calls.map(describeCall),
+      offences: findOffences(this.calls, this.batches, this.listSizes),
+    };
+  }
+}
+
+function describeCall({ label, frame }: BackendCall): RecordedCall {
+  if (frame.kind === 'field') return { label, field: frame.site.coordinate };
+  return frame.kind === 'batch' ? { label, loader: frame.loader } : { label };
+}

@@ -1,0 +1,107 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { envelop, useSchema, type GetEnvelopedFn, type Plugin } from '@envelop/core';
+import { createPlugin, isAsyncIterable, type Observer } from '@sluice/core';
+import {
+  getOperationAST,
+  GraphQLError,
+  type DocumentNode,
+  type ExecutionArgs,
+  type ExecutionResult,
+  type GraphQLSchema,
+} from 'graphql';
+import { useCompleteEngine } from './engine.ts';
+import type { HarnessOptions, RunOptions } from './types.ts';
+
+/** Envelop's functions for one run. */
+export type Host = ReturnType<GetEnvelopedFn<object>>;
+
+export interface Job {
+  readonly query: string;
+  readonly variables: Record<string, unknown> | undefined;
+  readonly operationName?: string | undefined;
+  readonly observer: Observer;
+  /** What to give the executor in the place of the usual. */
+  readonly args?: Partial<ExecutionArgs>;
+}
+
+/** An Envelop of the user's plugins and the harness's own, which serves whichever job is running. */
+export class Server {
+  private readonly context: HarnessOptions['context'];
+  private readonly getEnveloped: GetEnvelopedFn<object>;
+  // Not the context or the document, as a plugin may replace either.
+  private readonly jobs = new AsyncLocalStorage<Job>();
+  /** The schema after the plugins have had their say at start-up. */
+  schema: GraphQLSchema;
+
+  constructor({ schema, plugins = [], context }: HarnessOptions) {
+    this.schema = schema;
+    this.context = context;
+    const own = createPlugin({
+      stage: 'observe',
+      watchesPlainFields: true,
+      start: () => this.jobs.getStore()?.observer,
+    });
+    const theirs = plugins.filter(Boolean) as Plugin[];
+    this.getEnveloped = envelop({
+      plugins: [
+        useCompleteEngine(),
+        useSchema(schema),
+        ...theirs,
+        own,
+        { onSchemaChange: (change) => void (this.schema = change.schema) } satisfies Plugin,
+      ],
+    });
+  }
+
+  /** Begins a run. Later options are laid over earlier ones. */
+  async open(layers: readonly RunOptions[]): Promise<Host> {
+    const headers = layers.map((layer) => layer.headers).filter(Boolean);
+    const makeRequest = (): Request =>
+      new Request('http://localhost/graphql', {
+        headers: Object.assign({}, ...headers) as Record<string, string>,
+      });
+    const initial = headers.length > 0 ? { request: makeRequest() } : undefined;
+    const { context } = this;
+    const base: unknown =
+      typeof context === 'function'
+        ? await context(initial ?? { request: makeRequest() })
+        : context;
+    return this.getEnveloped(merge([initial, base, ...layers.map((layer) => layer.context)]));
+  }
+
+  async run(host: Host, job: Job): Promise<ExecutionResult> {
+    const { operationName, variables } = job;
+    let document: DocumentNode;
+    try {
+      document = host.parse(job.query);
+    } catch (error) {
+      if (error instanceof GraphQLError) return { errors: [error] };
+      throw error;
+    }
+    const schema = job.args?.schema ?? host.schema;
+    const errors = host.validate(schema, document);
+    if (errors.length > 0) return { errors };
+    if (getOperationAST(document, operationName)?.operation === 'subscription') {
+      throw new TypeError(
+        'The harness runs queries and mutations. To resolve one event of a subscription, pass it to runField as the source.',
+      );
+    }
+    const contextValue = await host.contextFactory();
+    const args = { schema, document, operationName, variableValues: variables, contextValue };
+    const result: unknown = await this.jobs.run(job, host.execute, { ...args, ...job.args });
+    if (!isAsyncIterable(result)) return result as ExecutionResult;
+    await result[Symbol.asyncIterator]().return?.();
+    throw new TypeError(
+      "A plugin's executor answered with a stream. Leave that plugin out of the harness, and deferred parts come in the one result.",
+    );
+  }
+}
+
+/** Envelop writes to the context, so each run gets a copy. A copy would break an instance of a class. */
+function merge(candidates: readonly unknown[]): object {
+  const parts = candidates.filter((part): part is object => part != null);
+  const prototypes = parts.map((part) => Object.getPrototypeOf(part) as object | null);
+  const ofClass = prototypes.findLast((prototype) => prototype && Object.getPrototypeOf(prototype));
+  if (ofClass && parts.length === 1) return parts[0];
+  return Object.assign(ofClass ? Object.create(ofClass) : {}, ...parts);
+}
