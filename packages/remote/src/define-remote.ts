@@ -1,0 +1,79 @@
+import { assertOptions, currentFrame, is } from '@sluice/core';
+import { defineLoader, type FetchOptions } from '@sluice/loaders';
+import { createByKey } from './by-key.ts';
+import { fetchLoads } from './fetch-loads.ts';
+import { copy } from './json.ts';
+import { pathToLeaf, valueAt } from './leaf.ts';
+import { createLoad, type Load } from './load.ts';
+import { createPlanner, type Plan } from './plan.ts';
+import { errorOf, requestOf, resultOf, sender, type Reply, type Send } from './send.ts';
+import type { Remote, RemoteOptions, RemoteResult } from './types.ts';
+
+/** A handle on another GraphQL API. Define it once, at module level; its state lives in the scope. */
+export function defineRemote(options: RemoteOptions): Remote {
+  const rules = {
+    name: is.name,
+    executor: is.function,
+    maxBatchSize: is.count,
+    cache: is.boolean,
+    maxWaitMs: is.nonNegative,
+  };
+  assertOptions('defineRemote', options, rules, ['name', 'executor']);
+  const { name, executor, maxBatchSize = 100, cache, maxWaitMs } = options;
+  const owner = `Remote "${name}"`;
+  const planOf = createPlanner(owner);
+  const sendFor = (batch: FetchOptions<unknown>): Send => sender(owner, executor, batch);
+  const settings = { maxBatchSize, cache, maxWaitMs };
+
+  const queries = defineLoader({
+    ...settings,
+    name,
+    cacheKey: (load: Load) => load.id,
+    async fetch(loads: readonly Load[], batch): Promise<(Reply | Error)[]> {
+      const outcomes = await fetchLoads(loads, sendFor(batch));
+      // What failed or was refused may go through when the caller tries again.
+      outcomes.forEach((outcome, index) => {
+        if (outcome instanceof Error || outcome.data == null) queries.clear(loads[index]);
+      });
+      return outcomes;
+    },
+  });
+
+  // A loader only so that mutations are traced, logged and stopped by a deadline as queries are.
+  let mutationCount = 0;
+  const mutations = defineLoader({
+    name: `${name}:mutation`,
+    cache: false,
+    maxBatchSize: 1,
+    cacheKey: () => ++mutationCount,
+    async fetch([load]: readonly Load[], batch) {
+      try {
+        return [await sendFor(batch)(requestOf(load))];
+      } finally {
+        // Also after a failure, which may have come after the write. And for all loaders, since the
+        // user's own may hold what they read from this remote.
+        currentFrame()?.scope.loading?.dropCaches();
+      }
+    },
+  });
+
+  function ask(plan: Plan, variables: unknown): Promise<Reply> {
+    const loader = plan.operation.operation === 'mutation' ? mutations : queries;
+    return loader.load(createLoad(owner, plan, variables));
+  }
+
+  async function load(query: unknown, variables?: unknown): Promise<RemoteResult> {
+    return resultOf(await ask(planOf(query), variables));
+  }
+
+  async function loadValue(query: unknown, variables?: unknown): Promise<unknown> {
+    const plan = planOf(query);
+    const path = pathToLeaf(owner, plan.selections);
+    const { data, errors } = await ask(plan, variables);
+    if (errors.length > 0) throw errorOf(errors[0]);
+    return copy(valueAt(data, path));
+  }
+
+  const byKey = createByKey({ name, owner, settings, planOf, sendFor });
+  return { name, load, loadValue, byKey } as Remote;
+}

@@ -1,0 +1,100 @@
+import { FailedKey, type KeyId } from '@sluice/core';
+import { askApart, type Ask } from './ask-apart.ts';
+import { endsRetries } from './diagnose.ts';
+import { copy, getOwn } from './json.ts';
+import { errorOf, pathOf, type Reply, type ReplyError } from './send.ts';
+import type { Data } from './types.ts';
+
+/** A query that takes a list of keys, and how to read its reply. */
+export interface RowSource {
+  ask(keys: readonly unknown[]): Promise<Reply>;
+  readonly variable: string;
+  rowsOf(data: Data): unknown[];
+  keyOf(row: unknown): unknown;
+  idOf(key: unknown): KeyId;
+  /** Whether a key may have several rows. */
+  readonly groups: boolean;
+}
+
+/** The rows of the keys, and a `FailedKey` for each that would have got an error alone. */
+export async function fetchRows(keys: readonly unknown[], source: RowSource): Promise<unknown[]> {
+  const reply = await source.ask(keys);
+  if (reply.errors.length === 0) return source.rowsOf(copy(reply.data!));
+  // Thrown from here, an error of the whole query fails the batch, and is not cached.
+  const first = sortOut(reply, source);
+  const found: unknown[][] = [];
+  const fail = (key: unknown, error: Error): void => void found.push([new FailedKey(key, error)]);
+
+  const ask: Ask<unknown> = async (group, round) => {
+    const { byKey, strays } = round === 0 ? first : sortOut(await source.ask(group), source);
+    const inDoubt: unknown[] = [];
+    for (const key of group) {
+      const { rows = [], error = undefined } = byKey.get(source.idOf(key)) ?? {};
+      if (error) fail(key, errorOf(error));
+      else if (strays.length > 0 && (source.groups || rows.length === 0)) inDoubt.push(key);
+      else found.push(rows);
+    }
+    const refusal = strays.find((error) => endsRetries(error, round));
+    const isClear = (source.groups ? group : inDoubt).length === 1;
+    if (!refusal && !isClear) return { bystanders: [], suspects: inDoubt };
+    for (const key of inDoubt) fail(key, errorOf(refusal ?? strays[0]));
+    return undefined;
+  };
+
+  await askApart(keys, ask, fail);
+  return found.flat();
+}
+
+/** Whether an error lies in one item of a list, be it a row or a key, and not in the whole query. */
+function liesInAnItem(error: ReplyError, variable: string): boolean {
+  const path = pathOf(error);
+  if (path !== undefined) return path.some((segment) => typeof segment === 'number');
+  return error.message.match(/^Variable "?\$(\w+).*invalid value/)?.[1] === variable;
+}
+
+interface Outcome {
+  readonly rows: unknown[];
+  error?: ReplyError;
+}
+
+/**
+ * Ties rows and errors to keys. A stray error is that of some key, but took the row that would say
+ * which. An error that is of no key in particular is thrown.
+ */
+function sortOut(reply: Reply, source: RowSource) {
+  const data = copy(reply.data);
+  const byKey = new Map<KeyId, Outcome>();
+  const byRow = new Map<unknown, Outcome>();
+  for (const row of rowsLeft(data, reply, source)) {
+    const key = row == null ? null : source.keyOf(row);
+    if (key == null) continue;
+    const id = source.idOf(key);
+    if (!byKey.has(id)) byKey.set(id, { rows: [] });
+    byKey.get(id)!.rows.push(row);
+    byRow.set(row, byKey.get(id)!);
+  }
+  const strays = reply.errors.filter((error) => {
+    let value: unknown = data;
+    for (const segment of pathOf(error) ?? []) {
+      value = getOwn(value, segment);
+      const outcome = byRow.get(value);
+      if (outcome === undefined) continue;
+      outcome.error ??= error;
+      return false;
+    }
+    return true;
+  });
+  const general = strays.find((error) => !liesInAnItem(error, source.variable));
+  if (general) throw errorOf(general);
+  return { byKey, strays };
+}
+
+/** A user's `rows` may trip over a `null` that an error left. The error is then what counts. */
+function rowsLeft(data: Reply['data'], { errors }: Reply, source: RowSource): unknown[] {
+  try {
+    return data == null ? [] : source.rowsOf(data);
+  } catch (error) {
+    if (errors.length === 0) throw error;
+    return [];
+  }
+}

@@ -1,0 +1,88 @@
+import { Kind, type FieldNode, type InlineFragmentNode, type SelectionNode } from 'graphql';
+import { selectionSetOf } from './inline-fragments.ts';
+import { templateOf, type Template } from './rename.ts';
+
+/** A field where it is written: inside these fragments, outermost first. */
+export interface Occurrence {
+  readonly conditions: readonly InlineFragmentNode[];
+  readonly field: FieldNode;
+}
+
+/** All that one caller selects under one response key. */
+export interface Slot {
+  readonly key: string;
+  /** Slots that fill this in alike are asked once, whatever their keys. */
+  readonly template: Template;
+  readonly occurrences: readonly Occurrence[];
+  /** Missing when the value is taken whole. */
+  readonly children: readonly Slot[] | undefined;
+}
+
+/** Groups selections, which have no named fragments, by response key. */
+export function outline(selections: readonly SelectionNode[]): Slot[] {
+  const byKey = new Map<string, Occurrence[]>();
+  collect(selections, [], byKey);
+  return Array.from(byKey, ([key, occurrences]) => slotOf(key, occurrences));
+}
+
+function collect(
+  selections: readonly SelectionNode[],
+  conditions: readonly InlineFragmentNode[],
+  byKey: Map<string, Occurrence[]>,
+): void {
+  for (const node of selections) {
+    if (node.kind === Kind.FIELD) {
+      const key = (node.alias ?? node.name).value;
+      if (!byKey.has(key)) byKey.set(key, []);
+      byKey.get(key)!.push({ conditions, field: { ...node, alias: undefined } });
+    } else if (node.kind === Kind.INLINE_FRAGMENT) {
+      const inner = narrows(node, conditions) ? [...conditions, node] : conditions;
+      collect(node.selectionSet.selections, inner, byKey);
+    }
+  }
+}
+
+function narrows(fragment: InlineFragmentNode, outer: readonly InlineFragmentNode[]): boolean {
+  if (fragment.directives?.length) return true;
+  const type = fragment.typeCondition?.name.value;
+  return type !== undefined && type !== outer.at(-1)?.typeCondition?.name.value;
+}
+
+/**
+ * Only the schema knows whether unlike fields under one key apply together, exclude each other or
+ * conflict. Such a slot is sent as written, under one alias, so that the remote still decides.
+ */
+function slotOf(key: string, occurrences: readonly Occurrence[]): Slot {
+  const [head, ...others] = occurrences.map(headOf);
+  const alike = others.every(
+    ({ text, variables }) => text === head.text && variables.join() === head.variables.join(),
+  );
+  if (!alike) {
+    const template = templateOf(
+      occurrences.map(({ conditions, field }) => wrap(conditions, field)),
+    );
+    return { key, template, occurrences, children: undefined };
+  }
+  const [{ conditions, field }] = occurrences;
+  return {
+    key,
+    template: head,
+    occurrences: [{ conditions, field: { ...field, selectionSet: undefined } }],
+    children:
+      field.selectionSet &&
+      outline(occurrences.flatMap((each) => each.field.selectionSet!.selections)),
+  };
+}
+
+/** What a field is apart from its selections, though not apart from whether it has any. */
+function headOf({ conditions, field }: Occurrence): Template {
+  const { text, variables } = templateOf([wrap(conditions, { ...field, selectionSet: undefined })]);
+  return { text: field.selectionSet ? `${text}{}` : text, variables };
+}
+
+export function wrap(conditions: readonly InlineFragmentNode[], field: FieldNode): SelectionNode {
+  return conditions.reduceRight<SelectionNode>(
+    (inner, condition) => ({ ...condition, selectionSet: selectionSetOf([inner]) }),
+    field,
+  );
+}

@@ -1,0 +1,135 @@
+import type { ExecutionResult, Executor } from '@graphql-tools/utils';
+import { isAsyncIterable } from '@sluice/core';
+import type { FetchOptions } from '@sluice/loaders';
+import { GraphQLError, type DocumentNode, type OperationTypeNode } from 'graphql';
+import { copy, getOwn, isRecord } from './json.ts';
+import type { Load } from './load.ts';
+import type { Data, RemoteResult } from './types.ts';
+
+export type Path = readonly (string | number)[];
+
+/** An error as an executor gives it: a `GraphQLError`, or its JSON. */
+export interface ReplyError {
+  readonly message: string;
+  readonly path?: Path | null;
+  readonly extensions?: Data | null;
+  readonly locations?: readonly unknown[] | null;
+  readonly nodes?: readonly unknown[];
+  readonly originalError?: unknown;
+}
+
+/** A GraphQL response. It has errors whenever it has no data. */
+export interface Reply {
+  readonly data: Data | null | undefined;
+  readonly errors: readonly ReplyError[];
+}
+
+export interface Request {
+  readonly document: DocumentNode;
+  readonly variables: Data;
+  readonly operationType: OperationTypeNode;
+  readonly operationName: string | undefined;
+}
+
+export type Send = (request: Request) => Promise<Reply>;
+
+export function requestOf({ plan: { document, operation }, variables }: Load): Request {
+  const operationName = operation.name?.value;
+  return { document, variables, operationType: operation.operation, operationName };
+}
+
+/** Sends the requests of one batch. It rejects unless a GraphQL response comes back. */
+export function sender(
+  owner: string,
+  executor: Executor,
+  { context, signal }: FetchOptions<unknown>,
+): Send {
+  return async (request) => {
+    signal.throwIfAborted();
+    let result: unknown;
+    try {
+      result = await executor({ ...request, context: context as Data, signal });
+      if (isAsyncIterable(result)) result = await lastOf(result as AsyncIterable<ExecutionResult>);
+    } catch (cause) {
+      signal.throwIfAborted();
+      throw failed(owner, cause);
+    }
+    const reply = replyOf(owner, result);
+    const failure = reply.data == null ? reply.errors.find(isTransportFailure) : undefined;
+    if (failure === undefined) return reply;
+    signal.throwIfAborted();
+    if (failure.extensions?.code !== 'RESPONSE_VALIDATION_FAILED') throw failed(owner, failure);
+    throw noResponse(owner, failure, getOwn(failure.extensions.response, 'status'));
+  };
+}
+
+/** The whole result of a stream, whether its payloads are patches or each the result so far. */
+async function lastOf(payloads: AsyncIterable<ExecutionResult>): Promise<unknown> {
+  // Loaded here, as it takes longer to load than all of this library.
+  const { mergeIncrementalResult } = await import('@graphql-tools/utils');
+  let executionResult: ExecutionResult = {};
+  for await (const payload of payloads) {
+    if (payload.data !== undefined && !payload.path) executionResult = copy(payload);
+    else mergeIncrementalResult({ incrementalResult: copy(payload), executionResult });
+  }
+  return executionResult;
+}
+
+function replyOf(owner: string, result: unknown): Reply {
+  if (!isRecord(result)) throw noResponse(owner);
+  const { data } = result;
+  const errors = result.errors ?? [];
+  const isResponse =
+    Array.isArray(errors) &&
+    errors.every((error) => typeof error?.message === 'string') &&
+    (data == null ? errors.length > 0 : isRecord(data));
+  if (!isResponse) throw noResponse(owner);
+  return { data: data as Reply['data'], errors };
+}
+
+/** `buildHTTPExecutor` does not reject. It words its own failures as if they were the remote's. */
+function isTransportFailure({ path, extensions, originalError }: ReplyError): boolean {
+  if (path != null) return false;
+  const code = extensions?.code;
+  if (code === 'SUBREQUEST_HTTP_ERROR' || code === 'RESPONSE_VALIDATION_FAILED') return true;
+  const name = (originalError as Error | undefined)?.name;
+  if (name === 'AbortError' || name === 'TimeoutError') return true;
+  return name !== undefined && extensions?.request !== undefined;
+}
+
+function failed(owner: string, cause: unknown): Error {
+  const reason = isRecord(cause) && typeof cause.message === 'string' ? `: ${cause.message}` : '.';
+  return new Error(`${owner} failed${reason}`, { cause });
+}
+
+function noResponse(owner: string, cause?: unknown, status?: unknown): Error {
+  const detail = typeof status === 'number' ? ` (HTTP ${status})` : '';
+  const message = `${owner} sent a reply that is not a GraphQL response${detail}.`;
+  return new Error(message, cause === undefined ? undefined : { cause });
+}
+
+export function pathOf({ path }: ReplyError): Path | undefined {
+  return Array.isArray(path) && path.length > 0 ? path : undefined;
+}
+
+/** A caller's own copy. Locations are left out: they point into a text that the caller never saw. */
+export function resultOf({ data, errors }: Reply): RemoteResult {
+  const result: RemoteResult = data === undefined ? {} : { data: copy(data) };
+  if (errors.length > 0) result.errors = errors.map((error) => errorOf(error, copy(pathOf(error))));
+  return result;
+}
+
+/** Without a `path`, it can be thrown from a resolver and is then reported at that field. */
+export function errorOf(
+  { message, extensions, originalError }: ReplyError,
+  path?: Path,
+): GraphQLError {
+  // Yoga would take `http` as the status and headers of our own response.
+  const { http: _, ...kept } = isRecord(extensions) ? extensions : ({} as Data);
+  return new GraphQLError(message, {
+    path,
+    extensions: copy(kept),
+    // An executor in this process has masked nothing, so our server must still be able to.
+    originalError: originalError instanceof Error ? originalError : undefined,
+  });
+}

@@ -1,0 +1,59 @@
+import type { Executor } from '@graphql-tools/utils';
+import type { Loader, LoaderOptions } from '@sluice/loaders';
+import type { DocumentNode, GraphQLError } from 'graphql';
+
+export interface RemoteOptions {
+  /** Names the remote in traces, logs and errors. Unique among the loaders of an operation. */
+  name: string;
+  /** Sends one request. It gets the operation's `context` and `signal`. */
+  executor: Executor;
+  /** The most loads for one request, and the most keys for one of `byKey`. Default 100. */
+  maxBatchSize?: number;
+  /** Whether a query's result is kept for the rest of the operation. Default `true`. */
+  cache?: boolean;
+  /** How long a batch may be held for other calls of a waiting field. Default 10; 0 never holds. */
+  maxWaitMs?: number;
+}
+
+export type Data = Record<string, unknown>;
+
+/** One operation with its fragments. A `TypedDocumentNode` types the result and the variables. */
+export type RemoteQuery<Result = Data, Variables = Data> =
+  string | (DocumentNode & { __apiType?: (variables: Variables) => Result });
+
+/** `data` is missing when the remote refused the request or found it invalid. */
+export interface RemoteResult<Result = Data> {
+  data?: Result | null;
+  errors?: GraphQLError[];
+}
+
+export interface ByKeyOptions<Key, Row, Result = Data> extends Partial<LoaderOptions<Key>> {
+  /** A query that takes a list of keys. Its other variables come from `loader.for(variables)`. */
+  query: RemoteQuery<Result, never>;
+  /** The variable that gets the keys, without its `$`. */
+  variable: string;
+  /** Finds the rows in `data`: a function, or a path such as `'shop.users'`. Default: the root field. */
+  rows?: string | ((data: Result) => Iterable<Row | null | undefined> | null | undefined);
+}
+
+export interface Remote {
+  readonly name: string;
+  /** What the remote answers to this operation. Rejects only if there is no GraphQL response. */
+  load<Result = Data, Variables extends object = Data>(
+    query: RemoteQuery<Result, Variables>,
+    variables?: NoInfer<Variables>,
+  ): Promise<RemoteResult<Result>>;
+  /** The one leaf that the operation selects, `null` below a `null`. Rejects on any error. */
+  loadValue<Value = unknown>(
+    query: RemoteQuery<unknown, never>,
+    variables?: object,
+  ): Promise<Value>;
+  /** A loader of one row for each key, `null` if there is none. */
+  byKey<Key = string | number, Row = Data, Result = Data>(
+    options: ByKeyOptions<Key, Row, Result> & { key: (row: Row) => unknown; groupBy?: never },
+  ): Loader<Key, Row | null, Data | undefined>;
+  /** A loader of a list of rows for each key, `[]` if there are none. */
+  byKey<Key = string | number, Row = Data, Result = Data>(
+    options: ByKeyOptions<Key, Row, Result> & { groupBy: (row: Row) => unknown; key?: never },
+  ): Loader<Key, Row[], Data | undefined, never>;
+}
