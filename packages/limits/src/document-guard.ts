@@ -1,0 +1,88 @@
+import type { Plugin } from '@envelop/core';
+import { callSafely, valueFor, type Operation } from '@sluice/core';
+import { Kind, Source, type DocumentNode, type GraphQLError } from 'graphql';
+import type { LimitsOptions } from './options.ts';
+import { isStackOverflow, TOO_NESTED, TooLarge } from './refusal.ts';
+import { countTokens, hasTooManyTokens, INTROSPECTION_TOKENS, tokensIn } from './tokens.ts';
+
+const NO_DOCUMENT: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
+
+export function tooManyTokens(tokens: number, maxTokens: number): TooLarge {
+  const message = `The document has at least ${tokens} tokens, but the limit is ${maxTokens}.`;
+  return new TooLarge(message, { tokens, maxTokens });
+}
+
+/** Keeps a document that is too large from the parser and the validator. */
+export function guardDocuments(
+  { enabled = true, onReject, onError }: LimitsOptions,
+  maxTokens: number,
+): Pick<Plugin, 'onParse' | 'onValidate'> {
+  const maxUnparsed = Math.max(maxTokens, INTROSPECTION_TOKENS);
+
+  function refuse(reason: TooLarge, context: unknown): GraphQLError | undefined {
+    const operation = provisionalOperation(context);
+    try {
+      if (!valueFor(enabled, operation)) return undefined;
+    } catch {
+      // It may need a context that is not built yet. The limit holds.
+    }
+    const error = reason.toError();
+    if (onReject) callSafely(onError, onReject, error, operation, undefined);
+    return error;
+  }
+
+  return {
+    onParse({ context, params, parseFn, setParseFn }) {
+      let refusal: GraphQLError | undefined;
+      const text = typeof params.source === 'string' ? params.source : params.source?.body;
+      // A token takes at least a character. Counting waits for a miss in the parse cache.
+      if (text?.length > maxUnparsed) {
+        setParseFn((source, options) => {
+          const tokens = countTokens(new Source(text), maxUnparsed + 1);
+          if (tokens > maxUnparsed) refusal = refuse(tooManyTokens(tokens, maxTokens), context);
+          if (refusal) throw refusal;
+          return parseFn(source, options);
+        });
+      }
+      return ({ result }) => {
+        if (result?.kind === Kind.DOCUMENT && hasTooManyTokens(result, maxTokens)) {
+          refusal = refuse(tooManyTokens(tokensIn(result), maxTokens), context);
+        } else if (isStackOverflow(result)) {
+          refusal = refuse(TOO_NESTED, context);
+        }
+        // Thrown past the parse cache, which would hand it to the next caller without asking
+        // `enabled` or telling `onReject`.
+        if (refusal) throw refusal;
+      };
+    },
+    onValidate({ context, validateFn, setValidationFn }) {
+      setValidationFn((...args) => {
+        try {
+          return validateFn(...args);
+        } catch (error) {
+          const refusal = isStackOverflow(error) ? refuse(TOO_NESTED, context) : undefined;
+          if (refusal) return [refusal];
+          throw error;
+        }
+      });
+    },
+  };
+}
+
+/** What is known before parsing: the request and its parameters, but no document. */
+function provisionalOperation(context: unknown): Operation {
+  const { request, params } = (context ?? {}) as {
+    request?: Request;
+    params?: { operationName?: string; variables?: Record<string, unknown> };
+  };
+  return {
+    context,
+    request: typeof request?.headers?.get === 'function' ? request : undefined,
+    name: params?.operationName ?? undefined,
+    type: 'query',
+    document: NO_DOCUMENT,
+    variables: params?.variables ?? {},
+    signature: '',
+    fingerprint: '',
+  };
+}

@@ -1,0 +1,169 @@
+import type {
+  DocumentNode,
+  GraphQLError,
+  GraphQLSchema,
+  OperationDefinitionNode,
+  VariableDefinitionNode,
+} from 'graphql';
+import { Collector } from './collector.ts';
+import type { CostSettings } from './cost-options.ts';
+import { CEILING, tidy, type Figures, type OperationCost } from './figures.ts';
+import { NO_SELECTION, type SelectionPlan } from './plan.ts';
+import { Planner } from './planner.ts';
+import { PriceList } from './price-list.ts';
+import { isStackOverflow, TOO_NESTED, TooLarge } from './refusal.ts';
+import { Pass, type Step } from './terms.ts';
+import { tokensIn } from './tokens.ts';
+import { coerceVariables, holds, switchOf, type Inputs, type Switch } from './variables.ts';
+
+/** Exact merging is exponential at worst, so the work is held to a line in the document's size. */
+const maxStepsFor = (tokens: number): number => 100_000 + 10 * tokens;
+/** What is kept for an operation stays in proportion to the document that the host keeps. */
+const maxKeptFor = (tokens: number): number => 2000 + 4 * tokens;
+const MAX_PLANS = 32;
+
+export interface Priced {
+  readonly kind: 'priced';
+  readonly cost: OperationCost;
+  readonly figures: Figures;
+  /** Its figures hold only until the operation is priced again. */
+  readonly root: SelectionPlan;
+  readonly pass: Pass;
+}
+
+export type Estimate =
+  | Priced
+  | { readonly kind: 'too large'; readonly reason: TooLarge }
+  | { readonly kind: 'bad variables'; readonly error: GraphQLError };
+
+/** The part of a plan that is redone for each request. */
+interface Varying {
+  readonly kind: 'varying';
+  readonly root: SelectionPlan;
+  readonly steps: readonly Step[];
+  readonly definitions: readonly VariableDefinitionNode[];
+  readonly constantPass: Pass;
+}
+
+/** `@skip` and `@include` change what merges, so each setting of their variables has its own. */
+interface Plan {
+  readonly document: DocumentNode;
+  readonly switches: readonly Switch[];
+  readonly size: number;
+  readonly outcome: Estimate | Varying;
+}
+
+interface SchemaState {
+  readonly prices: PriceList;
+  readonly plans: WeakMap<OperationDefinitionNode, Plan[]>;
+}
+
+/** Prices operations, and keeps their plans for as long as the host keeps their documents. */
+export class Estimator {
+  private readonly settings: CostSettings;
+  private readonly schemas = new WeakMap<GraphQLSchema, SchemaState>();
+
+  constructor(settings: CostSettings) {
+    this.settings = settings;
+  }
+
+  estimate(
+    schema: GraphQLSchema,
+    document: DocumentNode,
+    operation: OperationDefinitionNode,
+    inputs: Inputs,
+  ): Estimate {
+    const { outcome } = this.planFor(schema, document, operation, inputs);
+    if (outcome.kind !== 'varying') return outcome;
+    const { error, variables } = coerceVariables(schema, outcome.definitions, inputs);
+    if (error !== undefined) return { kind: 'bad variables', error };
+    const pass = new Pass(variables, outcome.constantPass);
+    for (const step of outcome.steps) step.update(pass);
+    return priced(outcome.root, pass);
+  }
+
+  private planFor(
+    schema: GraphQLSchema,
+    document: DocumentNode,
+    operation: OperationDefinitionNode,
+    inputs: Inputs,
+  ): Plan {
+    let state = this.schemas.get(schema);
+    if (state === undefined) {
+      state = { prices: new PriceList(schema, this.settings), plans: new WeakMap() };
+      this.schemas.set(schema, state);
+    }
+    let plans = state.plans.get(operation);
+    if (plans === undefined) state.plans.set(operation, (plans = []));
+    for (const plan of plans) {
+      if (plan.document === document && holds(plan.switches, inputs)) return plan;
+    }
+    const plan = makePlan(state.prices, document, operation, inputs);
+    keep(plans, plan, maxKeptFor(tokensIn(document)));
+    return plan;
+  }
+}
+
+function keep(plans: Plan[], plan: Plan, maxKept: number): void {
+  if (plan.size > maxKept) return;
+  let kept = plans.reduce((sum, { size }) => sum + size, plan.size);
+  while (kept > maxKept || plans.length >= MAX_PLANS) kept -= plans.shift()!.size;
+  plans.push(plan);
+}
+
+function makePlan(
+  prices: PriceList,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+  inputs: Inputs,
+): Plan {
+  const tokens = tokensIn(document);
+  const switches = new Map<string, Switch>();
+  const readSwitch = (name: string): boolean | undefined => {
+    if (!switches.has(name)) switches.set(name, switchOf(operation, name, inputs));
+    return switches.get(name)!.value;
+  };
+  const done = (size: number, outcome: Plan['outcome']): Plan => ({
+    document,
+    switches: [...switches.values()],
+    size,
+    outcome,
+  });
+
+  const collector = new Collector(prices.schema, document, readSwitch, maxStepsFor(tokens));
+  const planner = new Planner(prices, collector);
+  const type = prices.schema.getRootType(operation.operation);
+  let root: SelectionPlan;
+  try {
+    root = type ? planner.selection(type, [operation.selectionSet], []) : NO_SELECTION;
+  } catch (error) {
+    const reason = isStackOverflow(error) ? TOO_NESTED : error;
+    if (reason instanceof TooLarge) return done(0, { kind: 'too large', reason });
+    throw error;
+  }
+
+  const { size, pass, varying, variables } = planner;
+  if (!root.varies) {
+    const outcome = priced(root, pass);
+    // The graph is now needed only to point at a field, so a huge one is let go.
+    return size > maxKeptFor(tokens)
+      ? done(0, { ...outcome, root: NO_SELECTION })
+      : done(size, outcome);
+  }
+  const definitions = (operation.variableDefinitions ?? []).filter(({ variable }) =>
+    variables.has(variable.name.value),
+  );
+  return done(size, { kind: 'varying', root, steps: varying, definitions, constantPass: pass });
+}
+
+function priced(root: SelectionPlan, pass: Pass): Priced {
+  const { figures } = root;
+  const cost = {
+    depth: figures.depth,
+    // A fault must not vanish below a size of 0 or another formula.
+    complexity: pass.fault ? CEILING : tidy(figures.complexity),
+    nodes: tidy(figures.nodes),
+    aliases: figures.aliases,
+  };
+  return { kind: 'priced', cost, figures, root, pass };
+}

@@ -1,0 +1,135 @@
+import {
+  callSafely,
+  reportError,
+  valueFor,
+  type MaybePromise,
+  type Operation,
+  type Scope,
+} from '@sluice/core';
+import {
+  Kind,
+  type DocumentNode,
+  type ExecutionArgs,
+  type ExecutionResult,
+  type GraphQLError,
+  type OperationDefinitionNode,
+} from 'graphql';
+import { charge } from './budget.ts';
+import { costSettings } from './cost-options.ts';
+import { tooManyTokens } from './document-guard.ts';
+import { Estimator } from './estimator.ts';
+import type { OperationCost } from './figures.ts';
+import { Judge, type Tally } from './judge.ts';
+import type { LimitsOptions } from './options.ts';
+import type { TooLarge } from './refusal.ts';
+import { hasTooManyTokens, tokensIn } from './tokens.ts';
+import { coerceVariables } from './variables.ts';
+
+type Answer = ExecutionResult | undefined;
+
+/** Decides whether an operation may run. */
+export class Gate {
+  /** The HTTP requests that hold a batch. */
+  readonly batches = new WeakMap<Request, Tally>();
+  private readonly options: LimitsOptions;
+  private readonly maxTokens: number;
+  private readonly estimator: Estimator;
+  private readonly judge: Judge;
+
+  constructor(options: LimitsOptions, maxTokens: number) {
+    this.options = options;
+    this.maxTokens = maxTokens;
+    this.estimator = new Estimator(costSettings(options));
+    this.judge = new Judge(options);
+  }
+
+  admit(scope: Scope, args: ExecutionArgs): MaybePromise<Answer> {
+    const run = scope.run!;
+    const { operation } = run;
+    const { definition, variables, request } = operation;
+    const { schema, document } = args;
+    const { budget, report = false, mode, onError } = this.options;
+    // The executor will say that there is no such operation.
+    if (definition === undefined) return undefined;
+    // The parser may not have seen this document, or `enabled` may have said no back then.
+    if (hasTooManyTokens(document, this.maxTokens)) {
+      return this.tooLarge(
+        tooManyTokens(tokensIn(document), this.maxTokens),
+        operation,
+        definition,
+      );
+    }
+
+    const estimate = this.estimator.estimate(schema, document, definition, variables);
+    if (estimate.kind === 'too large') return this.tooLarge(estimate.reason, operation, definition);
+    if (estimate.kind === 'bad variables') return this.leaveToExecutor(scope, definition);
+    const { cost } = estimate;
+    const batch = request && this.batches.get(request);
+    const error = this.judge.verdict(estimate, operation, definition, batch);
+    const charges = budget !== undefined && cost.complexity > 0;
+    // Variables that do not bear on the price are coerced only when the answer depends on them.
+    if ((error || charges) && hasBadVariables(args, definition)) {
+      return this.leaveToExecutor(scope, definition);
+    }
+
+    run.cost = cost;
+    if (estimate.pass.fault) reportError(onError, estimate.pass.fault.error);
+    if (report !== false && callSafely(onError, valueFor, report, operation)) {
+      scope.extendResult('cost', { ...cost });
+    }
+    if (error && mode !== 'measure') return this.reject(error, operation, cost);
+    if (batch && !error) batch.complexity += cost.complexity;
+    if (!charges) return error && this.reject(error, operation, cost);
+    return charge(budget, operation, cost.complexity, definition, onError).then((throttled) => {
+      const reason = error ?? throttled;
+      return reason && this.reject(reason, operation, cost);
+    });
+  }
+
+  private tooLarge(reason: TooLarge, operation: Operation, node: OperationDefinitionNode): Answer {
+    return this.reject(reason.toError(node), operation, undefined);
+  }
+
+  private reject(
+    error: GraphQLError,
+    operation: Operation,
+    cost: OperationCost | undefined,
+  ): Answer {
+    const { onReject, onError, mode } = this.options;
+    if (onReject) callSafely(onError, onReject, error, operation, cost && { ...cost });
+    return mode === 'measure' && cost !== undefined ? undefined : { errors: [error] };
+  }
+
+  /**
+   * Each executor words its own errors for invalid variables, so it is left to give them. It gets
+   * the operation without its fields: one that is more lenient than graphql-js must not run unpriced.
+   */
+  private leaveToExecutor({ run }: Scope, definition: OperationDefinitionNode): undefined {
+    if (this.options.mode !== 'measure') {
+      run!.args = { ...run!.args!, document: withoutFields(definition) };
+    }
+    return undefined;
+  }
+}
+
+function hasBadVariables(
+  { schema, variableValues }: ExecutionArgs,
+  { variableDefinitions }: OperationDefinitionNode,
+): boolean {
+  if (!variableDefinitions?.length) return false;
+  return coerceVariables(schema, variableDefinitions, variableValues ?? {}).error !== undefined;
+}
+
+const emptied = new WeakMap<OperationDefinitionNode, DocumentNode>();
+
+/** Kept, since graphql-jit compiles each document that it has not seen. */
+function withoutFields(definition: OperationDefinitionNode): DocumentNode {
+  let document = emptied.get(definition);
+  if (document === undefined) {
+    const typename = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } } as const;
+    const selectionSet = { kind: Kind.SELECTION_SET, selections: [typename] } as const;
+    document = { kind: Kind.DOCUMENT, definitions: [{ ...definition, selectionSet }] };
+    emptied.set(definition, document);
+  }
+  return document;
+}

@@ -1,0 +1,117 @@
+import {
+  describeValue,
+  is,
+  reportError,
+  valueFor,
+  type ErrorListener,
+  type Operation,
+  type PerOperation,
+} from '@sluice/core';
+import type { ASTNode, FieldNode, GraphQLError } from 'graphql';
+import type { Priced } from './estimator.ts';
+import { saturate, tidy, type Figure, type OperationCost } from './figures.ts';
+import type { LimitsOptions } from './options.ts';
+import type { FieldPlan, SelectionPlan } from './plan.ts';
+import { refusal } from './refusal.ts';
+import type { Terms } from './terms.ts';
+
+/** The complexity that the operations of one HTTP batch have used so far. */
+export interface Tally {
+  complexity: number;
+}
+
+type Name = keyof OperationCost;
+
+const LIMITS = {
+  depth: { option: 'maxDepth', code: 'MAX_DEPTH_EXCEEDED', noun: 'a depth' },
+  complexity: { option: 'maxComplexity', code: 'MAX_COMPLEXITY_EXCEEDED', noun: 'a complexity' },
+  nodes: { option: 'maxNodes', code: 'MAX_NODES_EXCEEDED', noun: 'a node count' },
+  aliases: { option: 'maxAliases', code: 'MAX_ALIASES_EXCEEDED', noun: 'an alias count' },
+} as const;
+
+interface Limit {
+  readonly name: Name;
+  readonly figure: Figure;
+  readonly max: PerOperation<number>;
+}
+
+/** Holds an operation's figures against the limits. */
+export class Judge {
+  private readonly limits: readonly Limit[];
+  private readonly onError: ErrorListener | undefined;
+
+  constructor({ introspection = {}, onError, ...options }: LimitsOptions) {
+    const limits: Limit[] = [
+      { name: 'depth', figure: 'depth', max: options.maxDepth ?? 20 },
+      { name: 'complexity', figure: 'complexity', max: options.maxComplexity ?? 100_000 },
+      { name: 'nodes', figure: 'nodes', max: options.maxNodes ?? Infinity },
+      { name: 'aliases', figure: 'aliases', max: options.maxAliases ?? Infinity },
+      { name: 'depth', figure: 'metaDepth', max: introspection.maxDepth ?? 30 },
+      { name: 'complexity', figure: 'metaComplexity', max: introspection.maxComplexity ?? 2e6 },
+      { name: 'aliases', figure: 'metaAliases', max: introspection.maxAliases ?? 30 },
+    ];
+    this.limits = limits.filter(({ max }) => max !== Infinity);
+    this.onError = onError;
+  }
+
+  /** The error for the first limit that is broken. */
+  verdict(
+    { cost, figures, root, pass }: Priced,
+    operation: Operation,
+    definition: ASTNode,
+    batch: Tally | undefined,
+  ): GraphQLError | undefined {
+    if (pass.unsliced) return unsliced(pass.unsliced);
+    for (const limit of this.limits) {
+      const { name, figure } = limit;
+      const max = typeof limit.max === 'number' ? limit.max : this.ask(limit, operation);
+      const value = figure === name ? cost[name] : figures[figure];
+      if (value > max) {
+        const subject = figure === name ? 'The operation' : "The operation's introspection";
+        return exceeded(subject, name, value, max, culprit(root, figure, max) ?? definition);
+      }
+      if (batch !== undefined && figure === 'complexity' && value > 0) {
+        const total = tidy(saturate(batch.complexity + value));
+        if (total > max)
+          return exceeded('With this operation, the batch', name, total, max, definition);
+      }
+    }
+    return undefined;
+  }
+
+  /** A limit that is no number would compare as false and let everything in, so it becomes 0. */
+  private ask({ name, max }: Limit, operation: Operation): number {
+    const value = valueFor(max, operation);
+    if (is.nonNegative.test(value)) return value;
+    const message = `useLimits: "${LIMITS[name].option}" must return a number, 0 or more, but returned ${describeValue(value)}.`;
+    reportError(this.onError, new TypeError(message));
+    return 0;
+  }
+}
+
+function exceeded(subject: string, name: Name, value: number, max: number, node: ASTNode) {
+  const { option, code, noun } = LIMITS[name];
+  const message = `${subject} has ${noun} of ${value}, but the limit is ${max}.`;
+  return refusal(message, code, node, { [name]: value, [option]: max });
+}
+
+function unsliced({ price, node }: Terms): GraphQLError {
+  const slicingArguments = price.sizeArguments.map(({ name }) => name);
+  const names = slicingArguments.map((name) => `"${name}"`).join(', ');
+  const wanted = slicingArguments.length > 1 ? 'exactly one of the arguments' : 'the argument';
+  const message = `Field "${price.coordinate}" needs ${wanted} ${names}.`;
+  return refusal(message, 'ONE_SLICING_ARGUMENT_REQUIRED', node, { slicingArguments });
+}
+
+/** The first field that is too deep, or the innermost one that breaks the limit by itself. */
+function culprit(root: SelectionPlan, figure: Figure, max: number): FieldNode | undefined {
+  let found: FieldPlan | undefined;
+  let fields = root.fields;
+  for (let allowed = max; allowed >= 0; allowed -= figure === 'depth' ? 1 : 0) {
+    const next = fields.find((field) => field.figures[figure] > allowed);
+    if (next === undefined) break;
+    found = next;
+    fields = next.branches.flatMap((branch) => branch.selection.fields);
+  }
+  return found?.node;
+}

@@ -1,0 +1,148 @@
+import { describeValue } from '@sluice/core';
+import type { FieldNode } from 'graphql';
+import { CEILING, Figures, saturate } from './figures.ts';
+import type { FieldPrice } from './price-list.ts';
+import type { Pass, Step, Terms } from './terms.ts';
+
+const NOTHING = new Figures();
+
+/** The merged fields that are selected on an object of one type. */
+export class SelectionPlan implements Step {
+  readonly fields: readonly FieldPlan[];
+  /** The lists that take their size from the parent field. `figures` leaves them out. */
+  readonly pages: FieldPlan[] = [];
+  readonly varies: boolean;
+  figures = NOTHING;
+  private readonly constant = new Figures();
+  private readonly varying: FieldPlan[] = [];
+
+  constructor(fields: readonly FieldPlan[], sizedFields: readonly string[]) {
+    this.fields = fields;
+    let varies = false;
+    for (const field of fields) {
+      varies ||= field.varies;
+      if (sizedFields.includes(field.price.name)) this.pages.push(field);
+      else if (field.varies) this.varying.push(field);
+      else this.constant.add(field.figures);
+    }
+    this.varies = varies;
+  }
+
+  update(): void {
+    this.figures = this.varying.length === 0 ? this.constant : new Figures().add(this.constant);
+    for (const field of this.varying) this.figures.add(field.figures);
+  }
+
+  withPagesOf(size: number, pass: Pass): Figures {
+    if (this.pages.length === 0) return this.figures;
+    const figures = new Figures().add(this.figures);
+    for (const page of this.pages) figures.add(page.asPageOf(size, pass));
+    return figures;
+  }
+}
+
+export const NO_SELECTION = new SelectionPlan([], []);
+
+/** One type that a field may return. */
+export class Branch {
+  readonly weight: number;
+  readonly selection: SelectionPlan;
+  /** The figures below one returned object. */
+  below = NOTHING;
+  /** A formula does its own multiplying, so it gets the complexity of pages of one. */
+  childComplexity = 0;
+
+  constructor(weight: number, selection: SelectionPlan) {
+    this.weight = weight;
+    this.selection = selection;
+  }
+}
+
+/** The fields of one response key. */
+export class FieldPlan implements Step {
+  readonly price: FieldPrice;
+  readonly node: FieldNode;
+  readonly branches: readonly Branch[];
+  readonly varies: boolean;
+  figures = NOTHING;
+  private readonly terms: Terms | undefined;
+
+  constructor(
+    price: FieldPrice,
+    node: FieldNode,
+    terms: Terms | undefined,
+    branches: readonly Branch[],
+  ) {
+    this.price = price;
+    this.node = node;
+    this.terms = terms;
+    this.branches = branches;
+    this.varies = terms?.varies === true || branches.some((branch) => branch.selection.varies);
+  }
+
+  update(pass: Pass): void {
+    const { price } = this;
+    const asked = this.terms?.askedSize ?? -1;
+    const size = asked >= 0 ? asked : (price.defaultSize ?? 1);
+    for (const branch of this.branches) {
+      branch.below = branch.selection.withPagesOf(size, pass);
+      if (price.formula) branch.childComplexity = branch.selection.withPagesOf(1, pass).complexity;
+    }
+    const nodes = price.defaultSize === undefined ? 0 : size;
+    this.figures =
+      price.sizedFields.length > 0
+        ? this.total(price.holders, saturate(price.holders * nodes), 1, pass)
+        : this.total(size, nodes, 1, pass);
+    if (price.introspects) this.figures = setApart(this.figures);
+  }
+
+  /** Its figures as the `edges` or `nodes` of a field of that size, which has counted the nodes. */
+  asPageOf(parentSize: number, pass: Pass): Figures {
+    const asked = this.price.sizedFields.length > 0 ? -1 : (this.terms?.askedSize ?? -1);
+    const size = Math.max(parentSize, asked);
+    return this.total(size, size - parentSize, asked < 0 ? size : 1, pass);
+  }
+
+  /** Each figure is that of the branch where it is greatest. */
+  private total(size: number, ownNodes: number, formulaSize: number, pass: Pass): Figures {
+    const { node, terms } = this;
+    const alias = node.alias && node.alias.value !== node.name.value ? 1 : 0;
+    const total = new Figures();
+    for (const { weight, below, childComplexity } of this.branches) {
+      const complexity =
+        terms?.args === undefined
+          ? Math.max(0, weight + (terms?.weight ?? 0)) + size * below.complexity
+          : this.applyFormula(saturate(formulaSize * childComplexity), pass);
+      total.depth = Math.max(total.depth, 1 + below.depth);
+      total.complexity = Math.max(total.complexity, saturate(complexity));
+      total.nodes = Math.max(total.nodes, saturate(ownNodes + size * below.nodes));
+      total.aliases = Math.max(total.aliases, saturate(alias + below.aliases));
+      total.metaDepth = Math.max(total.metaDepth, below.metaDepth);
+      total.metaComplexity = Math.max(total.metaComplexity, saturate(size * below.metaComplexity));
+      total.metaAliases = Math.max(total.metaAliases, below.metaAliases);
+    }
+    return total;
+  }
+
+  private applyFormula(childComplexity: number, pass: Pass): number {
+    const { formula, coordinate } = this.price;
+    try {
+      const result = formula!({ args: this.terms!.args!, childComplexity });
+      if (typeof result === 'number' && !Number.isNaN(result)) return result;
+      const message = `The extensions.complexity of "${coordinate}" must return a number, but returned ${describeValue(result)}.`;
+      pass.fault ??= { error: new TypeError(message), threw: false };
+    } catch (error) {
+      pass.fault ??= { error, threw: true };
+    }
+    return CEILING;
+  }
+}
+
+/** Aliases also count as usual, since the standard introspection query has none. */
+function setApart({ depth, complexity, aliases }: Figures): Figures {
+  const figures = new Figures();
+  figures.aliases = figures.metaAliases = aliases;
+  figures.metaDepth = depth;
+  figures.metaComplexity = complexity;
+  return figures;
+}

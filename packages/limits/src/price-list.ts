@@ -1,0 +1,214 @@
+import {
+  getNamedType,
+  getNullableType,
+  isAbstractType,
+  isIntrospectionType,
+  isLeafType,
+  isListType,
+  SchemaMetaFieldDef,
+  TypeMetaFieldDef,
+  TypeNameMetaFieldDef,
+  type GraphQLArgument,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql';
+import { listsOf } from './check-schema.ts';
+import type { CostSettings } from './cost-options.ts';
+import { listSizeOf, weightOf, type ListSize } from './directives.ts';
+import { saturate } from './figures.ts';
+import { weighedInputs, type WeighedInput } from './input-weights.ts';
+import {
+  defaultsOf,
+  findSizeArgument,
+  type Args,
+  type Field,
+  type SizeArgument,
+} from './size-arguments.ts';
+
+export type Formula = (input: { args: Args; childComplexity: number }) => unknown;
+
+/** The arguments of a field or a directive that bear on the price. */
+export interface PricedArguments {
+  readonly name: string;
+  readonly args: readonly GraphQLArgument[];
+  readonly weighed: readonly WeighedInput[];
+}
+
+/** All that the schema says about the price of one field. */
+export interface FieldPrice extends PricedArguments {
+  readonly coordinate: string;
+  readonly type: GraphQLNamedType;
+  readonly isLeaf: boolean;
+  readonly isAbstract: boolean;
+  /** Whether it is `__schema` or `__type`. */
+  readonly introspects: boolean;
+  /** Missing when it depends on which member of an abstract type is returned. */
+  readonly weight: number | undefined;
+  readonly formula: Formula | undefined;
+  readonly sizeArguments: readonly SizeArgument[];
+  readonly requiresOneSize: boolean;
+  /** The size when no argument gives one. Missing for a field that is not sized. */
+  readonly defaultSize: number | undefined;
+  /** The child lists that take the size in this field's place, as on a connection. */
+  readonly sizedFields: readonly string[];
+  /** How many objects hold those lists. */
+  readonly holders: number;
+  /** Equal for two fields only if they cost the same in every operation. */
+  readonly likeness: string;
+}
+
+/** Nominal lengths for introspection's lists, so that its bound means the same on every schema. */
+const INTROSPECTION_SIZES: Readonly<Record<string, number>> = {
+  types: 100,
+  fields: 30,
+  inputFields: 30,
+  interfaces: 30,
+  possibleTypes: 30,
+  enumValues: 10,
+  directives: 10,
+  args: 3,
+};
+
+/** The prices of one schema's fields, each worked out on first use. */
+export class PriceList {
+  readonly schema: GraphQLSchema;
+  /** The directives that have a `@cost` on an argument. */
+  readonly directives = new Map<string, PricedArguments>();
+  private readonly settings: CostSettings;
+  private readonly fields = new Map<Field, FieldPrice>();
+  private readonly weights = new Map<GraphQLNamedType, number>();
+
+  constructor(schema: GraphQLSchema, settings: CostSettings) {
+    this.schema = schema;
+    this.settings = settings;
+    for (const { name, args } of schema.getDirectives()) {
+      const weighed = weighedInputs(args);
+      if (weighed.length > 0) this.directives.set(name, { name, args, weighed });
+    }
+  }
+
+  /** Missing for a field that the type lacks, which an executor passes over. */
+  priceOf(parent: GraphQLObjectType, name: string): FieldPrice | undefined {
+    const field = parent.getFields()[name] ?? this.metaField(parent, name);
+    if (field === undefined) return undefined;
+    let price = this.fields.get(field);
+    if (price === undefined) this.fields.set(field, (price = this.describe(parent, field)));
+    return price;
+  }
+
+  weightOfType(type: GraphQLNamedType): number {
+    let weight = this.weights.get(type);
+    if (weight === undefined) {
+      weight = weightOf(type) ?? (isLeafType(type) ? this.settings.leafWeight : 1);
+      this.weights.set(type, weight);
+    }
+    return weight;
+  }
+
+  private metaField(parent: GraphQLObjectType, name: string): Field | undefined {
+    if (name === '__typename') return TypeNameMetaFieldDef;
+    if (parent !== this.schema.getQueryType()) return undefined;
+    return [SchemaMetaFieldDef, TypeMetaFieldDef].find((field) => field.name === name);
+  }
+
+  private describe(parent: GraphQLObjectType, field: Field): FieldPrice {
+    const { name } = field;
+    const type = getNamedType(field.type);
+    const isAbstract = isAbstractType(type);
+    const declarations = [
+      field,
+      ...parent.getInterfaces().flatMap((face) => face.getFields()[name] ?? []),
+    ];
+    const isMeta = isIntrospectionType(parent) && field !== TypeNameMetaFieldDef;
+    const own = isMeta ? 1 : declarations.map(ownPriceOf).find((found) => found !== undefined);
+    const formula = typeof own === 'function' ? own : undefined;
+    const weight = typeof own === 'number' ? own : isAbstract ? undefined : this.weightOfType(type);
+    const sizing = isMeta
+      ? { ...UNSIZED, defaultSize: INTROSPECTION_SIZES[name] }
+      : this.sizing(field, declarations.map(listSizeOf).find(Boolean));
+    const weighed = weighedInputs(field.args);
+    const args = field.args.filter(
+      (argument) =>
+        formula !== undefined ||
+        weighed.some((input) => input.name === argument.name) ||
+        sizing.sizeArguments.some((size) => size.argument === argument),
+    );
+    const coordinate = `${parent.name}.${name}`;
+    return {
+      name,
+      args,
+      weighed,
+      coordinate,
+      type,
+      isLeaf: isLeafType(type),
+      isAbstract,
+      introspects: field === SchemaMetaFieldDef || field === TypeMetaFieldDef,
+      weight,
+      formula,
+      ...sizing,
+      likeness:
+        args.length > 0 || formula
+          ? coordinate
+          : `${field.type}/${weight}/${sizing.defaultSize}/${sizing.sizedFields}`,
+    };
+  }
+
+  private sizing(field: Field, listSize: ListSize | undefined): Sizing {
+    const { settings } = this;
+    const type = getNamedType(field.type);
+    const isList = isListType(getNullableType(field.type));
+    // `excerpt(limit: 200)` is one string.
+    if (!isList && isLeafType(type)) return UNSIZED;
+
+    const { assumedSize, slicingArguments = [], sizedFields = [] } = listSize ?? {};
+    const isDeclared = slicingArguments.length > 0 || assumedSize !== undefined;
+    const sizeArguments = (isDeclared ? slicingArguments : settings.sizeArguments).flatMap(
+      (name) => findSizeArgument(field, name) ?? [],
+    );
+    let defaultSize = assumedSize;
+    if (sizeArguments.length > 0) defaultSize ??= settings.defaultPageSize;
+    if (isList || sizedFields.length > 0) defaultSize ??= settings.defaultListSize;
+    if (defaultSize === undefined) return UNSIZED;
+    return {
+      sizeArguments,
+      requiresOneSize: isDeclared && sizeArguments.length > 0 && this.requiresOne(listSize!),
+      defaultSize: saturate(defaultSize),
+      sizedFields: sizedFields.length > 0 || isList ? sizedFields : this.pagesOf(type),
+      holders: isList ? saturate(settings.defaultListSize) : 1,
+    };
+  }
+
+  /** The `edges` and `nodes` of a connection, or of a union that has one among its members. */
+  private pagesOf(type: GraphQLNamedType): string[] {
+    const lists = listsOf(type);
+    return ['edges', 'nodes'].filter((name) => lists.includes(name));
+  }
+
+  private requiresOne({ requireOneSlicingArgument, assumedSize }: ListSize): boolean {
+    if (requireOneSlicingArgument !== undefined) return requireOneSlicingArgument;
+    // An assumed size beside slicing arguments can only be meant for when there is none.
+    if (assumedSize !== undefined) return false;
+    const declared = this.schema.getDirective('listSize')?.args ?? [];
+    return defaultsOf(declared).requireOneSlicingArgument !== false;
+  }
+}
+
+type Sizing = Pick<
+  FieldPrice,
+  'sizeArguments' | 'requiresOneSize' | 'defaultSize' | 'sizedFields' | 'holders'
+>;
+
+const UNSIZED: Sizing = {
+  sizeArguments: [],
+  requiresOneSize: false,
+  defaultSize: undefined,
+  sizedFields: [],
+  holders: 1,
+};
+
+function ownPriceOf(field: Field): number | Formula | undefined {
+  const complexity = field.extensions?.complexity;
+  if (typeof complexity === 'function') return complexity as Formula;
+  return weightOf(field) ?? (typeof complexity === 'number' ? complexity : undefined);
+}

@@ -1,0 +1,57 @@
+import {
+  isAbstractType,
+  type GraphQLAbstractType,
+  type GraphQLObjectType,
+  type SelectionSetNode,
+} from 'graphql';
+import type { Collector } from './collector.ts';
+import type { PriceList } from './price-list.ts';
+
+/** Telling two types apart by one field is far less work than planning a field. */
+const STEPS_PER_COMPARISON = 0.2;
+
+/**
+ * Picks one of each group of concrete types that a selection cannot tell apart. `Node` may have
+ * hundreds of members, of which `{ id ... on Issue { title } }` sees two kinds.
+ */
+export class Representatives {
+  private readonly prices: PriceList;
+  private readonly collector: Collector;
+  private readonly known = new Map<string, readonly GraphQLObjectType[]>();
+
+  constructor(prices: PriceList, collector: Collector) {
+    this.prices = prices;
+    this.collector = collector;
+  }
+
+  of(type: GraphQLAbstractType, sets: readonly SelectionSetNode[]): readonly GraphQLObjectType[] {
+    const { prices, collector } = this;
+    const members = prices.schema.getPossibleTypes(type);
+    if (members.length <= 2) return members;
+
+    // A type that is named stands for itself, so what is selected on it alone does not matter.
+    const named = new Set<string>();
+    const shared = new Set<string>();
+    const fields = collector.collect(sets, (condition) => {
+      const isShared = isAbstractType(prices.schema.getType(condition));
+      (isShared ? shared : named).add(condition);
+      return isShared;
+    });
+    const names = new Set([...fields.values()].flat().map((node) => node.name.value));
+    const key = `${type.name}/${[...named]}/${[...shared]}/${[...names]}`;
+    let picked = this.known.get(key);
+    if (picked !== undefined) return picked;
+
+    collector.spend(members.length * (1 + shared.size + names.size) * STEPS_PER_COMPARISON);
+    const seen = new Set<string>();
+    picked = members.filter((member) => {
+      if (named.has(member.name)) return true;
+      let likeness = `${prices.weightOfType(member)}`;
+      for (const condition of shared) likeness += collector.applies(condition, member) ? '+' : '-';
+      for (const name of names) likeness += ` ${prices.priceOf(member, name)?.likeness}`;
+      return !seen.has(likeness) && seen.add(likeness);
+    });
+    this.known.set(key, picked);
+    return picked;
+  }
+}

@@ -1,0 +1,112 @@
+import { getArgumentValues, type DirectiveNode, type FieldNode } from 'graphql';
+import { saturate } from './figures.ts';
+import { weigh, type Weighed } from './input-weights.ts';
+import type { FieldPrice, PricedArguments } from './price-list.ts';
+import { sizeOf, valueAt, type Args, type Field } from './size-arguments.ts';
+
+/** Coerced variables. Their shape differs by graphql version, so they are passed on unopened. */
+export type Variables = Parameters<typeof getArgumentValues>[2];
+
+/** The inputs of one pass over a plan, and what it found amiss. */
+export class Pass {
+  readonly variables: Variables;
+  /** Why an `extensions.complexity` gave no figure. */
+  fault: { readonly error: unknown; readonly threw: boolean } | undefined;
+  /** A field that broke its `requireOneSlicingArgument`. */
+  unsliced: Terms | undefined;
+  weighed: Weighed | undefined = undefined;
+
+  constructor(variables?: Variables, earlier?: Pass) {
+    this.variables = variables;
+    this.fault = earlier?.fault;
+    this.unsliced = earlier?.unsliced;
+  }
+}
+
+/** A part of a plan. One that varies is updated for each request, after the parts below it. */
+export interface Step {
+  readonly varies: boolean;
+  update(pass: Pass): void;
+}
+
+export type DirectiveUse = readonly [PricedArguments, DirectiveNode];
+
+/** What the arguments of one field in the document come to. */
+export class Terms implements Step {
+  readonly price: FieldPrice;
+  readonly node: FieldNode;
+  readonly varies: boolean;
+  /** For a formula. Missing if they cannot be coerced, in which case no resolver will run. */
+  args: Args | undefined = undefined;
+  weight = 0;
+  /** The size that the arguments ask for, or -1. */
+  askedSize = -1;
+  private readonly directives: readonly DirectiveUse[];
+
+  constructor(
+    price: FieldPrice,
+    node: FieldNode,
+    directives: readonly DirectiveUse[],
+    varies: boolean,
+  ) {
+    this.price = price;
+    this.node = node;
+    this.directives = directives;
+    this.varies = varies;
+  }
+
+  update(pass: Pass): void {
+    const { price } = this;
+    const args = coerce(price, this.node, pass);
+    if (price.formula) this.args = args;
+    this.weight = weightOfArguments(price, args, pass) + this.weightOfDirectives(pass);
+    this.askedSize = -1;
+    if (args === undefined) return;
+    for (const { path } of price.sizeArguments) {
+      this.askedSize = Math.max(this.askedSize, saturate(sizeOf(valueAt(args, path))));
+    }
+    if (price.requiresOneSize && !hasOneSize(price, args)) pass.unsliced ??= this;
+  }
+
+  /** A directive that is on several merged fields counts once, at its dearest. */
+  private weightOfDirectives(pass: Pass): number {
+    if (this.directives.length === 0) return 0;
+    const dearest = new Map<PricedArguments, number>();
+    for (const [directive, node] of this.directives) {
+      const weight = weightOfArguments(directive, coerce(directive, node, pass), pass);
+      dearest.set(directive, Math.max(weight, dearest.get(directive) ?? weight));
+    }
+    return [...dearest.values()].reduce((sum, weight) => sum + weight);
+  }
+}
+
+function coerce(
+  priced: PricedArguments,
+  node: FieldNode | DirectiveNode,
+  pass: Pass,
+): Args | undefined {
+  try {
+    return getArgumentValues(priced as unknown as Field, node, pass.variables);
+  } catch {
+    // The executor reports this, as an error of the field.
+    return undefined;
+  }
+}
+
+function weightOfArguments({ weighed }: PricedArguments, args: Args | undefined, pass: Pass) {
+  if (weighed.length === 0 || args === undefined) return 0;
+  return weigh(weighed, args, (pass.weighed ??= new Map()));
+}
+
+/** A default is enough, but is not one too many: `last: 5` must work beside `first: Int = 10`. */
+function hasOneSize({ sizeArguments }: FieldPrice, args: Args): boolean {
+  let present = 0;
+  let chosen = 0;
+  for (const { path, defaultValue } of sizeArguments) {
+    const value = valueAt(args, path);
+    if (value == null) continue;
+    present++;
+    if (value !== defaultValue) chosen++;
+  }
+  return present > 0 && chosen <= 1;
+}

@@ -1,0 +1,39 @@
+import type { Plugin } from '@envelop/core';
+import { createPlugin } from '@sluice/core';
+import { assertPriceable } from './check-schema.ts';
+import { guardDocuments } from './document-guard.ts';
+import { Gate } from './gate.ts';
+import { assertLimitsOptions, type LimitsOptions } from './options.ts';
+
+interface YogaHooks {
+  onRequestParse(payload: { request: Request }): {
+    onRequestParseDone(payload: { requestParserResult: unknown }): void;
+  };
+}
+
+/** Refuses an operation that is too deep, too dear or too large, before any resolver runs. */
+export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {}): Plugin {
+  assertLimitsOptions(options as LimitsOptions);
+  const settings = { ...options } as LimitsOptions;
+  const { enabled, onError, maxTokens = 15_000 } = settings;
+  if (enabled === false) return {};
+  const gate = new Gate(settings, maxTokens);
+  const plugin: Plugin & YogaHooks = {
+    ...createPlugin({
+      stage: 'limits',
+      gateOnly: true,
+      enabled,
+      onError,
+      schema: assertPriceable,
+      admit: (scope, args) => gate.admit(scope, args),
+    }),
+    ...guardDocuments(settings, maxTokens),
+    // Sharing a request does not make a batch: all the operations of a WebSocket may share one.
+    onRequestParse: ({ request }) => ({
+      onRequestParseDone({ requestParserResult }) {
+        if (Array.isArray(requestParserResult)) gate.batches.set(request, { complexity: 0 });
+      },
+    }),
+  };
+  return plugin;
+}

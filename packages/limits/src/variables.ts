@@ -1,0 +1,57 @@
+import {
+  getVariableValues,
+  Kind,
+  type GraphQLError,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type VariableDefinitionNode,
+} from 'graphql';
+import type { Variables } from './terms.ts';
+
+/** Variables as the client sent them. */
+export type Inputs = Readonly<Record<string, unknown>>;
+
+interface Coercion {
+  readonly errors?: readonly GraphQLError[];
+  /** graphql 16. */
+  readonly coerced?: Variables;
+  /** graphql 17. */
+  readonly variableValues?: Variables;
+}
+
+export function coerceVariables(
+  schema: GraphQLSchema,
+  definitions: readonly VariableDefinitionNode[],
+  inputs: Inputs,
+): { readonly error: GraphQLError | undefined; readonly variables: Variables } {
+  const result = getVariableValues(schema, definitions, inputs, { maxErrors: 1 }) as Coercion;
+  return { error: result.errors?.[0], variables: result.variableValues ?? result.coerced };
+}
+
+/** A variable of `@skip` or `@include`, with the value for which a plan was made. */
+export interface Switch {
+  readonly name: string;
+  readonly fallback: boolean | undefined;
+  readonly value: boolean | undefined;
+}
+
+export function switchOf(operation: OperationDefinitionNode, name: string, inputs: Inputs): Switch {
+  const written = operation.variableDefinitions?.find(
+    ({ variable }) => variable.name.value === name,
+  )?.defaultValue;
+  const fallback = written?.kind === Kind.BOOLEAN ? written.value : undefined;
+  return { name, fallback, value: readSwitch(name, fallback, inputs) };
+}
+
+export function holds(switches: readonly Switch[], inputs: Inputs): boolean {
+  for (const { name, fallback, value } of switches) {
+    if (readSwitch(name, fallback, inputs) !== value) return false;
+  }
+  return true;
+}
+
+function readSwitch(name: string, fallback: boolean | undefined, inputs: Inputs) {
+  const value = Object.hasOwn(inputs, name) ? inputs[name] : undefined;
+  if (value === undefined) return fallback;
+  return typeof value === 'boolean' ? value : undefined;
+}

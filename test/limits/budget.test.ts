@@ -1,0 +1,176 @@
+import { randomUUID } from 'node:crypto';
+import { getIntrospectionQuery } from 'graphql';
+import { useLimits } from 'graphql-sluice/limits';
+import { createYoga } from 'graphql-yoga';
+import { Redis } from 'ioredis';
+import { RateLimiterMemory, RateLimiterRedis, RateLimiterUnion } from 'rate-limiter-flexible';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { collect, never, range } from '../support/async.ts';
+import { clientOf, hosts } from '../support/hosts.ts';
+import { codesOf, social } from './fixtures.ts';
+
+const USERS = 'query ($n: Int, $r: Role) { users(first: $n, role: $r) { id } }';
+const key = ({ request }) => request.headers.get('x-key');
+const memory = (points, options = {}) =>
+  new RateLimiterMemory({ points, duration: 600, ...options });
+
+/** `spend` runs an operation of that complexity, and gives the HTTP response. */
+function serve(budget, options = {}) {
+  const { schema, calls } = social();
+  const plugins = [useLimits({ budget: { key, timeoutMs: 20_000, ...budget }, ...options })];
+  const { post } = clientOf(createYoga({ schema, plugins, logging: false }));
+  const spend = (complexity, payer = 'ada') =>
+    post(
+      { query: USERS, variables: { n: complexity - 1 } },
+      { headers: payer ? { 'x-key': payer } : {} },
+    );
+  async function statuses(...costs) {
+    const answers = [];
+    for (const cost of costs) answers.push((await spend(...[cost].flat())).status);
+    return answers;
+  }
+  return { calls, spend, statuses };
+}
+
+describe.each(hosts)('on $name', (host) => {
+  function start(limiter, options = {}) {
+    const plugins = [useLimits({ budget: { limiter, key: async () => 7 }, ...options })];
+    return host.start({ ...social(), plugins });
+  }
+
+  test('queries and subscriptions draw on one budget', async () => {
+    const server = start(memory(4));
+    const subscribe = async () =>
+      (await collect(server.stream('subscription { joined { id } }')))[0];
+    expect(codesOf(await server.execute('{ me { id } }'))).toBeUndefined();
+    expect(codesOf(await subscribe())).toBeUndefined();
+    expect(codesOf(await server.execute('{ me { id } }'))).toEqual(['THROTTLED']);
+    expect(codesOf(await subscribe())).toEqual(['THROTTLED']);
+  });
+
+  test('what is refused, invalid or introspection is not charged', async () => {
+    const limiter = memory(1000);
+    const server = start(limiter, { maxComplexity: 50 });
+    await server.execute(USERS, { variables: { n: 50 } });
+    await server.execute(USERS, { variables: { n: 1, r: 'KING' } });
+    await server.execute(getIntrospectionQuery());
+    expect(await limiter.get('7')).toBeNull();
+  });
+});
+
+test('a spent budget answers 429 with Retry-After', async () => {
+  const onReject = vi.fn();
+  const { spend, statuses, calls } = serve({ limiter: memory(100) }, { onReject });
+  expect(await statuses(60, 40)).toEqual([200, 200]);
+  const response = await spend(5);
+  const retryAfter = Number(response.headers.get('retry-after'));
+  expect(response.status).toBe(429);
+  expect(retryAfter).toBeGreaterThan(500);
+  expect(retryAfter).toBeLessThanOrEqual(600);
+  const { errors } = await response.json();
+  expect(errors[0].extensions).toEqual({
+    code: 'THROTTLED',
+    complexity: 5,
+    budget: 100,
+    retryAfter,
+  });
+  expect(calls).toHaveLength(2);
+  expect(onReject).toHaveBeenCalledOnce();
+});
+
+test('each key has its own budget, and those without a key share one', async () => {
+  const { statuses } = serve({ limiter: memory(10) });
+  const answers = await statuses([10, 'ada'], [10, 'bob'], [10, null], [1, null]);
+  expect(answers).toEqual([200, 200, 200, 429]);
+});
+
+test('an operation that does not fit leaves the rest for one that does', async () => {
+  const { statuses } = serve({ limiter: memory(100) });
+  expect(await statuses(60, 60, 5000, 40, 1)).toEqual([200, 429, 429, 200, 429]);
+});
+
+test('a limiter that blocks whoever oversteps still does', async () => {
+  const { statuses } = serve({ limiter: memory(100, { blockDuration: 600 }) });
+  expect(await statuses(60, 60, 1)).toEqual([200, 429, 429]);
+});
+
+test('a union of limiters answers with its longest wait', async () => {
+  const limiter = new RateLimiterUnion(
+    memory(10, { keyPrefix: 'short' }),
+    memory(10, { keyPrefix: 'long', duration: 6000 }),
+  );
+  const response = await serve({ limiter }).spend(11);
+  expect(Number(response.headers.get('retry-after'))).toBeGreaterThan(600);
+});
+
+test('measure mode charges, and only tells onReject', async () => {
+  const onReject = vi.fn();
+  const { statuses } = serve({ limiter: memory(10) }, { mode: 'measure', onReject });
+  expect(await statuses(10, 1)).toEqual([200, 200]);
+  expect(onReject.mock.calls.map(([error]) => error.extensions.code)).toEqual(['THROTTLED']);
+});
+
+test('a key that cannot be found fails the operation, also with failOpen', async () => {
+  const { statuses, calls } = serve({ limiter: memory(10), key: () => ({}), failOpen: true });
+  expect(await statuses(1)).toEqual([500]);
+  expect(calls).toEqual([]);
+});
+
+describe.each([
+  ['fails', () => Promise.reject(new Error('secret host is down'))],
+  ['hangs', never],
+])('a store that %s', (_, consume) => {
+  test('gets a 503, and its error goes to onError alone', async () => {
+    const onError = vi.fn();
+    const { spend, calls } = serve({ limiter: { consume }, timeoutMs: 5 }, { onError });
+    const response = await spend(2);
+    expect(response.status).toBe(503);
+    const result = await response.json();
+    expect(codesOf(result)).toEqual(['BUDGET_UNAVAILABLE']);
+    expect(JSON.stringify(result)).not.toContain('secret');
+    expect(calls).toEqual([]);
+    expect(onError).toHaveBeenCalledOnce();
+  });
+
+  test('is passed over with failOpen', async () => {
+    const onError = vi.fn();
+    const budget = { limiter: { consume }, timeoutMs: 5, failOpen: true };
+    expect(await serve(budget, { onError }).statuses(2)).toEqual([200]);
+    expect(onError).toHaveBeenCalledOnce();
+  });
+});
+
+describe.skipIf(!process.env.REDIS_URL)('with Redis', () => {
+  function server(keyPrefix, options = {}) {
+    const storeClient = new Redis(process.env.REDIS_URL);
+    onTestFinished(() => storeClient.disconnect());
+    const limiter = new RateLimiterRedis({ storeClient, keyPrefix, points: 100, duration: 600 });
+    return { storeClient, ...serve({ limiter }, options) };
+  }
+
+  test('two servers spend one budget, exactly', async () => {
+    const prefix = randomUUID();
+    const servers = [server(prefix), server(prefix)];
+    const responses = await Promise.all(range(40).map((index) => servers[index % 2].spend(9)));
+    const throttled = responses.filter(({ status }) => status === 429);
+    expect(throttled).toHaveLength(29);
+    expect(Number(throttled[0].headers.get('retry-after'))).toBeGreaterThan(500);
+    expect(servers.flatMap(({ calls }) => calls)).toHaveLength(11);
+    expect(await servers[0].statuses(1, 1)).toEqual([200, 429]);
+  });
+
+  test('a fractional complexity is rounded up', async () => {
+    const { statuses } = server(randomUUID(), { leafWeight: 0.5 });
+    expect(await statuses(198, 1)).toEqual([200, 429]);
+  });
+
+  test('a lost connection fails closed, until it is back', async () => {
+    const { storeClient, statuses } = server(randomUUID(), { onError() {} });
+    const ended = new Promise((resolve) => storeClient.once('end', resolve));
+    await storeClient.quit();
+    await ended;
+    expect(await statuses(1)).toEqual([503]);
+    await storeClient.connect();
+    expect(await statuses(1)).toEqual([200]);
+  });
+});

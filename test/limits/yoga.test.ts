@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import { useAPQ } from '@graphql-yoga/plugin-apq';
+import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
+import { parse } from 'graphql';
+import { useLimits } from 'graphql-sluice/limits';
+import { createYoga } from 'graphql-yoga';
+import { expect, test } from 'vitest';
+import { clientOf } from '../support/hosts.ts';
+import { codesOf, nested, schemaOf, social } from './fixtures.ts';
+
+const TOO_DEAR = ['MAX_COMPLEXITY_EXCEEDED'];
+const USERS = 'query ($n: Int) { users(first: $n) { id } }';
+const costing = (complexity) => ({ query: USERS, variables: { n: complexity - 1 } });
+
+function start(plugins, schema = social().schema) {
+  return clientOf(createYoga({ schema, plugins, batching: true, logging: false }));
+}
+
+test.each(['application/json', 'application/graphql-response+json'])(
+  'a refusal is not masked, and has the status of a validation error for %s',
+  async (accept) => {
+    const { post } = start([useLimits({ maxDepth: 2, maxTokens: 30 })]);
+    const ask = (query) => post({ query }, { headers: { accept } });
+    const { status } = await ask('{ nope }');
+    for (const [query, extensions] of [
+      [nested(3), { code: 'MAX_DEPTH_EXCEEDED', depth: 3, maxDepth: 2 }],
+      [nested(20), { code: 'DOCUMENT_TOO_LARGE', tokens: 60, maxTokens: 30 }],
+    ]) {
+      const response = await ask(query);
+      expect(response.status).toBe(status);
+      expect((await response.json()).errors[0].extensions).toEqual(extensions);
+    }
+  },
+);
+
+test('the operations of a batch share one maxComplexity', async () => {
+  const { post } = start([useLimits({ maxComplexity: 100 })]);
+  const ask = async (...costs) => (await post(costs.map(costing))).json();
+  const results = await ask(60, 60, 40, 1);
+  expect(results.map(codesOf)).toEqual([undefined, TOO_DEAR, undefined, TOO_DEAR]);
+  expect(results[1].errors[0].extensions).toMatchObject({ complexity: 120, maxComplexity: 100 });
+  expect((await ask(50, 50)).map(codesOf)).toEqual([undefined, undefined]);
+});
+
+test('operations that only share a request, as on a socket, are no batch', async () => {
+  const { yoga } = start([useLimits({ maxComplexity: 100 })]);
+  const request = new Request('http://localhost/graphql');
+  for (let count = 0; count < 3; count++) {
+    const { execute, schema } = yoga.getEnveloped({ request });
+    const args = { schema, document: parse(USERS), variableValues: { n: 59 } };
+    expect(codesOf(await execute({ ...args, contextValue: { request } }))).toBeUndefined();
+  }
+});
+
+test('a persisted query is judged with the variables of each request', async () => {
+  const { post } = start([useAPQ(), useLimits({ maxComplexity: 100 })]);
+  const sha256Hash = createHash('sha256').update(USERS).digest('hex');
+  const extensions = { persistedQuery: { version: 1, sha256Hash } };
+  const ask = async (body) => codesOf(await (await post({ ...body, extensions })).json());
+  expect(await ask(costing(2))).toBeUndefined();
+  expect(await ask({ variables: { n: 100 } })).toEqual(TOO_DEAR);
+  expect(await ask({ variables: { n: 99 } })).toBeUndefined();
+});
+
+test('deferred fields count', async () => {
+  const { execute } = start([useDeferStream(), useLimits({ maxDepth: 2 })]);
+  const result = await execute('{ me { id ... @defer { best { id } } } }');
+  expect(codesOf(result)).toEqual(['MAX_DEPTH_EXCEEDED']);
+});
+
+test('a new schema brings its own prices for a cached document', async () => {
+  const priced = (weight) => schemaOf(`type Query { a: Int @cost(weight: ${weight}) }`);
+  let schema = priced(1);
+  const { execute } = start([useLimits({ maxComplexity: 5 })], () => schema);
+  expect(codesOf(await execute('{ a }'))).toBeUndefined();
+  schema = priced(6);
+  expect(codesOf(await execute('{ a }'))).toEqual(TOO_DEAR);
+});
