@@ -43,6 +43,14 @@ const peer =
 
 const none = () => [];
 
+/** What any tracer pays to pass a sampling decision on: it turns Node's context tracking on. */
+async function contextOnly() {
+  const { context, ROOT_CONTEXT } = await import('@opentelemetry/api');
+  const onExecute = ({ executeFn, setExecuteFn }) =>
+    setExecuteFn((args) => context.with(ROOT_CONTEXT, executeFn, undefined, args));
+  return [{ onExecute }];
+}
+
 function variant(makeWorkload, style, pluginsOf, { sampled = true, metered = false } = {}) {
   return async () => {
     const { useLoaders } = await import('../../dist/loaders.js');
@@ -87,12 +95,14 @@ function unsampledCase(makeWorkload, style) {
     name: `opentelemetry unsampled, ${makeWorkload.name}, ${style}`,
     variants: {
       none: variant(makeWorkload, style, none, off),
+      'context only': variant(makeWorkload, style, contextOnly, off),
       ours: variant(makeWorkload, style, ours(), off),
       'ours with metrics': variant(makeWorkload, style, ours(), metered),
       'without field metrics': variant(makeWorkload, style, ours({ fieldMetrics: false }), metered),
     },
     ratios: [
       ['ours', 'none', 1.15],
+      ['ours', 'context only'],
       ['ours with metrics', 'none'],
       ['without field metrics', 'none'],
     ],
