@@ -74,7 +74,7 @@ test('several loaders of one remote have names of their own', async () => {
   const loaders = [{}, {}, { name: 'people' }].map((options) => usersWith('', options, remote));
   expect(loaders.map(({ name }) => name)).toEqual(['shop.users', 'shop.users#2', 'people']);
   const rows = await withLoaders(() => Promise.all(loaders.map((loader) => loader.load(1))));
-  expect(rows).toEqual(Array(3).fill({ id: '1' }));
+  expect(rows).toEqual(loaders.map(() => ({ id: '1' })));
 });
 
 describe('errors', () => {

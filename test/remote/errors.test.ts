@@ -37,6 +37,10 @@ describe('errors in fields', () => {
     expect(shop.requests).toHaveLength(1);
   });
 
+  test("come in the order of the caller's own query", async () => {
+    expect(await expectAsAlone(['{ soft viewer { soft } }', '{ viewer { soft } soft }'])).toBe(1);
+  });
+
   test('an error with no path goes to all, beside their data', async () => {
     const seen = answerAll(shop, 200, {
       data: { count: 1, soft: 'a' },
@@ -151,7 +155,7 @@ describe('a refusal', () => {
     [503, { message: 'Back soon.' }],
   ])('%i %j goes to all, and is not retried', async (status, error) => {
     const seen = answerAll(shop, status, { errors: [error] });
-    expect(await shop.together(names(5))).toEqual(Array(5).fill({ errors: [error] }));
+    expect(await shop.together(names(5))).toEqual(range(5).map(() => ({ errors: [error] })));
     expect(seen).toHaveLength(1);
   });
 

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { parse, validate } from 'graphql';
 import { expect, test } from 'vitest';
 import { useShop } from './shop.ts';
@@ -104,11 +104,17 @@ function batchesOf(fields, keep) {
   return fc.array(load, { minLength: 2, maxLength: 8 });
 }
 
+/** GraphQL gives errors no order. */
+const comparable = ({ data, errors }) => ({
+  data,
+  errors: errors?.map((error) => JSON.stringify(error)).toSorted(),
+});
+
 /** Gives the requests that the batch took. */
 async function expectSameAsAlone(loads) {
   const alone = await Promise.all(loads.map(shop.alone));
   shop.requests = [];
-  expect(await shop.together(loads)).toEqual(alone);
+  expect((await shop.together(loads)).map(comparable)).toEqual(alone.map(comparable));
   return shop.requests;
 }
 

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { ExecutionResult, Executor } from '@graphql-tools/utils';
 import { isAsyncIterable } from '@sluice/core';
 import type { FetchOptions } from '@sluice/loaders';
@@ -44,6 +45,8 @@ export function sender(
   executor: Executor,
   { context, signal }: FetchOptions<unknown>,
 ): Send {
+  // Each request listens to it, and Node warns from the eleventh on.
+  setMaxListeners(0, signal);
   return async (request) => {
     signal.throwIfAborted();
     let result: unknown;

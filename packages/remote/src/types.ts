@@ -27,13 +27,16 @@ export interface RemoteResult<Result = Data> {
   errors?: GraphQLError[];
 }
 
+/** What else `rows` may give: nothing, or anything when the data has no type. */
+type Untyped<Result> = Data extends Result ? unknown : null | undefined;
+
 export interface ByKeyOptions<Key, Row, Result = Data> extends Partial<LoaderOptions<Key>> {
   /** A query that takes a list of keys. Its other variables come from `loader.for(variables)`. */
   query: RemoteQuery<Result, never>;
   /** The variable that gets the keys, without its `$`. */
   variable: string;
   /** Finds the rows in `data`: a function, or a path such as `'shop.users'`. Default: the root field. */
-  rows?: string | ((data: Result) => Iterable<Row | null | undefined> | null | undefined);
+  rows?: string | ((data: Result) => Iterable<Row | null | undefined> | Untyped<Result>);
 }
 
 export interface Remote {
