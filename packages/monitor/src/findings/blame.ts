@@ -1,0 +1,54 @@
+import { lengthOf } from '../recording/spans.ts';
+import type { MonitorTrace } from '../recording/trace.ts';
+import { formatMs, rounded } from '../text.ts';
+import type { Culprit } from './finding.ts';
+
+const MAX_CULPRITS = 5;
+/** What took less than this share of the worst one's time is not worth naming. */
+const MIN_SHARE = 0.1;
+
+/** A field that only waited is not to blame: its batch is. */
+export function blame(trace: MonitorTrace | undefined): Culprit[] {
+  if (trace === undefined) return [];
+  const suspects: Culprit[] = [
+    ...trace.fields.map(({ field, calls, selfMs, working }): Culprit => {
+      // The spans of many quick calls also cover the gaps between them.
+      const ms = Math.min(selfMs, lengthOf(working));
+      return { kind: 'field', name: field, ms: rounded(ms), count: calls };
+    }),
+    ...trace.batches.map(({ loader, count, spans, fields }): Culprit => {
+      const waiting = [...new Set(fields.map((index) => trace.fields[index].field))];
+      return { kind: 'batch', name: loader, ms: rounded(lengthOf(spans)), count, fields: waiting };
+    }),
+    ...trace.phases
+      .filter(({ name }) => name !== 'execute')
+      .map(({ name, span }): Culprit => {
+        return { kind: 'phase', name, ms: rounded(lengthOf([span])), count: 1 };
+      }),
+  ].toSorted((a, b) => b.ms - a.ms);
+  return suspects.slice(0, MAX_CULPRITS).filter(({ ms }) => ms >= suspects[0].ms * MIN_SHARE);
+}
+
+/** A sentence to append to a message, or nothing. */
+export function describeBlame(culprits: readonly Culprit[]): string {
+  if (culprits.length === 0) return '';
+  return ` The time went to ${culprits.slice(0, 3).map(describe).join(', ')}.`;
+}
+
+function describe({ kind, name, ms, fields }: Culprit): string {
+  const time = `(${formatMs(ms)})`;
+  if (kind === 'field') return `${name} ${time}`;
+  if (kind === 'phase') return `the ${name} phase ${time}`;
+  const waiting = fields?.length ? ` for ${fields.slice(0, 3).join(' and ')}` : '';
+  return `loader "${name}"${waiting} ${time}`;
+}
+
+/** Where to look first. */
+export function adviceFor([worst]: readonly Culprit[]): string {
+  if (worst === undefined) return 'This run was not sampled. Raise sampleRate to see its fields.';
+  if (worst.kind === 'field') return `Start with the resolver of ${worst.name}.`;
+  if (worst.kind === 'batch') return `Start with the fetch of loader "${worst.name}".`;
+  return worst.name === 'context'
+    ? 'Start with the code that builds the context.'
+    : 'Cache parsing and validation, and bound the document with maxTokens.';
+}

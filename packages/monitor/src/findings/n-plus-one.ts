@@ -1,0 +1,61 @@
+import type { LoaderUse, Place, Row } from '../recording/rows.ts';
+import type { Symptom } from './finding.ts';
+
+/** From this many items on, a call for each is a pattern. */
+const MIN_ITEMS = 3;
+/** Fewer batches than this are forgiven if they did batch something. */
+const MIN_SPLITS = 5;
+/** Fewer steps than this may be a chain in which each needs the one before, or a transaction. */
+const MIN_LOOP = 8;
+
+export function findNPlusOne(rows: readonly Row[]): Symptom[] {
+  const symptoms: Symptom[] = [];
+  for (const row of rows) {
+    const unbatched = unbatchedCalls(row);
+    if (unbatched) symptoms.push(unbatched);
+    for (const [loader, use] of row.loaders ?? []) {
+      const split = splitBatches(row, loader, use);
+      if (split) symptoms.push(split);
+    }
+  }
+  return symptoms;
+}
+
+function unbatchedCalls({ field, callers, items, backendCalls }: Row): Symptom | undefined {
+  const isCalledForEach = callers >= MIN_ITEMS;
+  const loopsOverItsList = items >= MIN_LOOP && backendCalls >= items;
+  if (!isCalledForEach && !loopsOverItsList) return undefined;
+  return {
+    kind: 'n+1',
+    field,
+    loader: null,
+    calls: backendCalls,
+    message: `${field} made ${backendCalls} backend calls for ${isCalledForEach ? callers : items} items, outside any batch.`,
+    advice: isCalledForEach
+      ? 'Move the call into the fetch of a defineLoader, and resolve the field with loader.field or loader.load.'
+      : 'Fetch the items in one call, or move the call into a defineLoader and use loader.loadMany.',
+  };
+}
+
+function splitBatches(row: Row, loader: string, use: LoaderUse): Symptom | undefined {
+  const { batches, keys } = use;
+  const excused = fullBatchesAbove(row.place);
+  const waves = use.waves - excused;
+  const isScattered = waves >= (keys < batches * 2 ? MIN_ITEMS : MIN_SPLITS);
+  if (!isScattered && batches - excused < MIN_LOOP) return undefined;
+  return {
+    kind: 'n+1',
+    field: row.field,
+    loader,
+    calls: batches,
+    message: `Loader "${loader}" needed ${batches} batches for the ${keys} keys of ${row.field}.`,
+    advice: isScattered
+      ? 'Load before any other await or raise maxWaitMs, keep what differs by item in the key and out of loader.for, and check that useLoaders is enabled.'
+      : 'The field awaits one load after another. Ask for the keys together, with loader.loadMany.',
+  };
+}
+
+/** The parts of a batch that `maxBatchSize` cut arrive apart, and each may start a batch below. */
+function fullBatchesAbove(place: Place | undefined): number {
+  return place === undefined ? 0 : place.fullBatches + fullBatchesAbove(place.parent);
+}

@@ -1,0 +1,143 @@
+import { assertOptions, is, reportError, type ErrorListener } from '@sluice/core';
+import type { Monitor } from '../monitor.ts';
+import { toChromeTrace } from './chrome-trace.ts';
+import { renderPage } from './page.ts';
+
+export interface InspectorOptions {
+  /** Where the page is served. Default `/inspector`. */
+  path?: string;
+  /**
+   * Asked for the page and for each request for its data. Only `true` lets one in. A `Response`,
+   * such as a login challenge, is sent in place of the 403. A throw refuses, and goes to `onError`.
+   */
+  allow: (request: Request) => boolean | Response | Promise<boolean | Response>;
+}
+
+/** What is used of the payload of Yoga's `onRequest`. */
+interface RequestEvent {
+  readonly request: Request;
+  readonly url: URL;
+  readonly fetchAPI: { readonly Response: typeof Response };
+  endResponse(response: Response): void;
+}
+
+interface YogaHooks {
+  onYogaInit(event: { yoga: { graphqlEndpoint: string } }): void;
+  onRequest(event: RequestEvent): Promise<void> | undefined;
+}
+
+interface Reply {
+  readonly status: number;
+  readonly body: string;
+  readonly headers: Record<string, string>;
+}
+
+const RULES = {
+  path: {
+    expected: 'a URL path such as "/inspector"',
+    test: (value: unknown) =>
+      typeof value === 'string' && /^(?:\/[\w.~@:+-]+)*\/?$/.test(value) && value !== '',
+  },
+  allow: {
+    ...is.function,
+    expected: 'a function that says whether a request may see the inspector',
+  },
+};
+
+const HEADERS = {
+  'cache-control': 'no-store',
+  'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+  'cross-origin-resource-policy': 'same-origin',
+  'referrer-policy': 'no-referrer',
+  'x-content-type-options': 'nosniff',
+};
+
+/** The page and its data share one path, so that one rule in a proxy covers both. */
+export function serveInspector(
+  monitor: Monitor,
+  options: InspectorOptions,
+  onError: ErrorListener | undefined,
+): YogaHooks {
+  assertOptions("useMonitor's inspector", options, RULES, ['allow']);
+  const { allow } = options;
+  const path = (options.path ?? '/inspector').replace(/\/$/, '');
+  let endpoint = '/graphql';
+
+  async function respond({ request, url, fetchAPI }: RequestEvent): Promise<Response> {
+    let reply = text(403, 'You may not see the inspector.');
+    try {
+      const verdict = !isFromAnotherSite(request) && (await allow(request));
+      if (isResponse(verdict)) return verdict;
+      if (verdict === true) reply = answer(monitor, endpoint, request.method, url.searchParams);
+    } catch (error) {
+      reportError(onError, error);
+    }
+    return new fetchAPI.Response(request.method === 'HEAD' ? null : reply.body, {
+      status: reply.status,
+      headers: { ...HEADERS, ...reply.headers },
+    });
+  }
+
+  return {
+    onYogaInit({ yoga }) {
+      endpoint = yoga.graphqlEndpoint;
+    },
+    onRequest(event) {
+      const { pathname } = event.url;
+      if (pathname !== path && pathname !== `${path}/`) return undefined;
+      return respond(event).then((response) => event.endResponse(response));
+    },
+  };
+}
+
+/**
+ * By default Yoga lets every origin read its responses, with cookies, so any site that an allowed
+ * user visits could read the data. The page's own requests carry no `Origin`.
+ */
+function isFromAnotherSite({ headers }: Request): boolean {
+  return headers.has('origin') && headers.get('sec-fetch-site') !== 'same-origin';
+}
+
+/** Not `instanceof`: Yoga has a `Response` class of its own. */
+function isResponse(value: unknown): value is Response {
+  return typeof (value as Response | undefined)?.headers?.get === 'function';
+}
+
+function answer(monitor: Monitor, endpoint: string, method: string, query: URLSearchParams): Reply {
+  if (method !== 'GET' && method !== 'HEAD') {
+    return text(405, 'The inspector can only be read.', { allow: 'GET, HEAD' });
+  }
+  const wanted = query.get('data');
+  if (wanted === null) {
+    const { html, policy } = renderPage();
+    const headers = { 'content-type': 'text/html; charset=utf-8' };
+    return { status: 200, body: html, headers: { ...headers, 'content-security-policy': policy } };
+  }
+  if (wanted === 'overview') return json({ ...overviewOf(monitor), endpoint });
+  if (wanted !== 'trace' && wanted !== 'chrome-trace') {
+    return text(400, '"data" must be "overview", "trace" or "chrome-trace".');
+  }
+  const trace = monitor.traces().find(({ id }) => `${id}` === query.get('id'));
+  if (trace === undefined) return text(404, 'There is no such trace, or it is no longer kept.');
+  if (wanted === 'trace') return json(trace);
+  const disposition = `attachment; filename="trace-${trace.id}.json"`;
+  return json(toChromeTrace(trace), { 'content-disposition': disposition });
+}
+
+/** The snapshot, with only enough of each trace to list it. */
+function overviewOf(monitor: Monitor): object {
+  const view = monitor.view();
+  const traces = view.traces.map(({ id, operation, startedAt, durationMs, errors }) => {
+    return { id, fingerprint: operation.fingerprint, startedAt, durationMs, errors };
+  });
+  return { ...view, traces };
+}
+
+function text(status: number, body: string, headers = {}): Reply {
+  return { status, body, headers: { 'content-type': 'text/plain; charset=utf-8', ...headers } };
+}
+
+function json(value: object, headers = {}): Reply {
+  const body = JSON.stringify(value);
+  return { status: 200, body, headers: { 'content-type': 'application/json', ...headers } };
+}

@@ -1,0 +1,106 @@
+import { toEpochMs, type Outcome, type Phase, type Scope } from '@sluice/core';
+import { keepable, rounded } from '../text.ts';
+import type { Recording } from './recorder.ts';
+import { lengthOf, type Spans } from './spans.ts';
+import type { MonitorTrace, TracePhase, TraceSpan } from './trace.ts';
+
+const MAX_FIELDS = 200;
+const MAX_BATCHES = 50;
+const MAX_ERROR_CODES = 5;
+const ERROR_CODE = /^[A-Z][A-Z\d_]{0,63}$/;
+
+/** An event of a subscription is neither parsed nor validated. */
+function phasesOf(scope: Scope): { parse?: Phase; validate?: Phase } {
+  return scope.parent === undefined ? scope.run!.phases : {};
+}
+
+export function startOf(scope: Scope): number {
+  const { parse, validate } = phasesOf(scope);
+  return (parse ?? validate ?? scope).startedAt;
+}
+
+export function buildTrace(
+  head: Pick<MonitorTrace, 'id' | 'operation' | 'client'>,
+  scope: Scope,
+  outcome: Outcome,
+  recording: Recording,
+): MonitorTrace {
+  const origin = startOf(scope);
+  const spanOf = (from: number, to: number): TraceSpan => [
+    rounded(Math.max(0, from - origin)),
+    rounded(Math.max(0, to - origin)),
+  ];
+  const spansOf = (spans: Spans): TraceSpan[] => spans.merged().map((span) => spanOf(...span));
+  const rows = heaviest(recording.rows, MAX_FIELDS, (row) => row.selfMs + row.waitMs);
+  const batches = heaviest(recording.batches, MAX_BATCHES, (row) => lengthOf(row.spans.merged()));
+  return {
+    id: head.id,
+    operation: head.operation,
+    client: head.client,
+    startedAt: Math.round(toEpochMs(origin)),
+    durationMs: rounded(scope.endedAt - origin),
+    complexity: scope.run!.cost?.complexity ?? null,
+    errors: outcome.errors.length + (outcome.error === undefined ? 0 : 1),
+    errorCodes: errorCodesOf(outcome),
+    phases: timeline(scope, spanOf),
+    fields: rows.map((row) => ({
+      path: keepable(row.place.path),
+      field: row.field,
+      calls: row.calls,
+      errors: row.errors,
+      selfMs: rounded(row.selfMs),
+      waitMs: rounded(row.waitMs),
+      backendCalls: row.backendCalls,
+      working: spansOf(row.working),
+      waiting: spansOf(row.waiting),
+    })),
+    batches: batches.map((batch) => ({
+      loader: batch.loader,
+      count: batch.count,
+      keys: batch.keys,
+      errors: batch.errors,
+      backendCalls: batch.backendCalls,
+      spans: spansOf(batch.spans),
+      fields: batch.waiting
+        .map((row) => rows.indexOf(row))
+        .filter((index) => index >= 0)
+        .toSorted((a, b) => a - b),
+    })),
+    dropped: recording.rows.length - rows.length + recording.batches.length - batches.length,
+  };
+}
+
+function timeline(scope: Scope, spanOf: (from: number, to: number) => TraceSpan): TracePhase[] {
+  const { parse, validate } = phasesOf(scope);
+  const phases: TracePhase[] = [];
+  const add = (name: TracePhase['name'], from: number, to: number): void => {
+    phases.push({ name, span: spanOf(from, to) });
+  };
+  if (parse) add('parse', parse.startedAt, parse.endedAt);
+  if (validate) add('validate', validate.startedAt, validate.endedAt);
+  if (scope.run!.args === undefined) return phases;
+  const before = validate ?? parse;
+  if (before) add('context', before.endedAt, scope.startedAt);
+  add('execute', scope.startedAt, scope.endedAt);
+  return phases;
+}
+
+function errorCodesOf({ errors }: Outcome): string[] {
+  const codes = new Set<string>();
+  for (const error of errors) {
+    const code = error.extensions?.code;
+    if (typeof code === 'string' && ERROR_CODE.test(code)) codes.add(code);
+  }
+  return [...codes].slice(0, MAX_ERROR_CODES);
+}
+
+/** Keeps the order. */
+function heaviest<Item>(
+  items: readonly Item[],
+  limit: number,
+  weigh: (item: Item) => number,
+): readonly Item[] {
+  if (items.length <= limit) return items;
+  const kept = new Set(items.toSorted((a, b) => weigh(b) - weigh(a)).slice(0, limit));
+  return items.filter((item) => kept.has(item));
+}

@@ -1,0 +1,117 @@
+import type { Batch, FieldCall, Frame, Observer, Outcome, Scope } from '@sluice/core';
+import { Rows, type Row } from './rows.ts';
+import { Spans } from './spans.ts';
+
+/** The batches of one loader that the same fields waited for, folded. */
+export interface BatchRow {
+  readonly loader: string;
+  readonly waiting: readonly Row[];
+  readonly spans: Spans;
+  count: number;
+  keys: number;
+  errors: number;
+  backendCalls: number;
+}
+
+export interface Recording {
+  readonly rows: readonly Row[];
+  readonly batches: readonly BatchRow[];
+}
+
+/** Folds the events of one scope as they come. It looks at no key, argument or label. */
+export class Recorder implements Observer {
+  private readonly scope: Scope;
+  private readonly deliver: (outcome: Outcome, recording: Recording) => void;
+  private readonly rows = new Rows();
+  private readonly batchRows = new Map<string, BatchRow>();
+  /** Calls that may still be running at the end. */
+  private readonly started: FieldCall[] = [];
+  private readonly callers = new Set<FieldCall>();
+  /** The batches that are out, each with the number of its backend calls. */
+  private readonly out = new Map<Batch, number>();
+
+  constructor(scope: Scope, deliver: (outcome: Outcome, recording: Recording) => void) {
+    this.scope = scope;
+    this.deliver = deliver;
+  }
+
+  fieldStart(call: FieldCall): void {
+    if (!this.scope.ended) this.started.push(call);
+  }
+
+  fieldEnd(call: FieldCall): void {
+    if (this.scope.ended) return;
+    if (this.started.at(-1) === call) this.started.pop();
+    this.rows.ofCall(call).add(call, call.endedAt);
+  }
+
+  batchStart(batch: Batch): void {
+    if (!this.scope.ended) this.out.set(batch, 0);
+  }
+
+  batchEnd(batch: Batch): void {
+    if (!this.scope.ended) this.addBatch(batch, batch.endedAt);
+  }
+
+  backendCall(_label: string, frame: Frame): void {
+    if (this.scope.ended) return;
+    if (frame.kind === 'batch') {
+      const calls = this.out.get(frame);
+      if (calls !== undefined) this.out.set(frame, calls + 1);
+    } else if (frame.kind === 'field') {
+      const row = this.rows.ofCall(frame);
+      row.backendCalls++;
+      if (!this.callers.has(frame)) row.callers++;
+      this.callers.add(frame);
+    }
+  }
+
+  /** What has not finished, as after a timeout, is charged up to now. */
+  end(outcome: Outcome): void {
+    const { endedAt } = this.scope;
+    for (const call of this.started) if (!call.ended) this.rows.ofCall(call).add(call, endedAt);
+    for (const batch of this.out.keys()) this.addBatch(batch, endedAt);
+    this.deliver(outcome, { rows: this.rows.list(), batches: [...this.batchRows.values()] });
+  }
+
+  private addBatch(batch: Batch, endedAt: number): void {
+    const { loader } = batch;
+    const waiting = this.chargeWaiters(batch);
+    const key = `${waiting.map((row) => row.id).join()} ${loader}`;
+    let row = this.batchRows.get(key);
+    if (row === undefined) {
+      row = { loader, waiting, spans: new Spans(), count: 0, keys: 0, errors: 0, backendCalls: 0 };
+      this.batchRows.set(key, row);
+    }
+    row.count++;
+    row.keys += batch.size;
+    row.backendCalls += this.out.get(batch) ?? 0;
+    if (batch.failed) row.errors++;
+    row.spans.add(batch.startedAt, endedAt);
+    this.out.delete(batch);
+  }
+
+  /** Notes the batch on each row that waited for it, and returns those rows. */
+  private chargeWaiters({ loader, waiters, size, full }: Batch): Row[] {
+    const hasNewcomer = new Map<Row, boolean>();
+    for (const waiter of waiters) {
+      // The operations of one request may share a batch.
+      if (waiter.scope !== this.scope) continue;
+      const row = this.rows.ofWaiter(waiter);
+      const known = row.useOf(loader).waiters;
+      if (!hasNewcomer.get(row)) hasNewcomer.set(row, !known.has(waiter));
+      known.add(waiter);
+    }
+    for (const [row, isWave] of hasNewcomer) {
+      if (full) {
+        row.place.fullBatches++;
+        continue;
+      }
+      const use = row.useOf(loader);
+      use.batches++;
+      use.keys += size;
+      if (isWave) use.waves++;
+    }
+    return [...hasNewcomer.keys()].toSorted((a, b) => a.id - b.id);
+  }
+}

@@ -1,0 +1,139 @@
+import type { FieldCall, FieldSite, Waiter } from '@sluice/core';
+import type { GraphQLResolveInfo } from 'graphql';
+import { Spans } from './spans.ts';
+
+/** How one field used one loader. */
+export class LoaderUse {
+  /** The batches that had room for more keys, and their keys. */
+  batches = 0;
+  keys = 0;
+  /** Those of them in which some call came to this loader for the first time. */
+  waves = 0;
+  readonly waiters = new Set<Waiter>();
+}
+
+/** All the calls of one field at one place in the response: the items of a list, folded. */
+export class Row {
+  readonly id: number;
+  readonly place: Place;
+  readonly field: string;
+  calls = 0;
+  errors = 0;
+  selfMs = 0;
+  waitMs = 0;
+  readonly working = new Spans();
+  readonly waiting = new Spans();
+  /** The length of the lists that it returned. */
+  items = 0;
+  backendCalls = 0;
+  /** How many of its calls made a backend call. */
+  callers = 0;
+  loaders: Map<string, LoaderUse> | undefined = undefined;
+
+  constructor(id: number, place: Place, field: string) {
+    this.id = id;
+    this.place = place;
+    this.field = field;
+  }
+
+  add(call: FieldCall, endedAt: number): void {
+    const { startedAt, outcome } = call;
+    const unfinishedWait = !call.ended && call.waits > 0 ? endedAt - call.waitingSince : 0;
+    const waitMs = Math.min(call.waitMs + unfinishedWait, endedAt - startedAt);
+    this.place.began(startedAt);
+    this.calls++;
+    this.selfMs += endedAt - startedAt - waitMs;
+    this.waitMs += waitMs;
+    if (call.failed) this.errors++;
+    else if (Array.isArray(outcome)) this.items += outcome.length;
+    if (waitMs === 0) return this.working.add(startedAt, endedAt);
+    // A call knows only when its last wait began, so several waits are drawn as one.
+    const from = Math.min(call.waitingSince || startedAt, endedAt - waitMs);
+    const to = from + waitMs;
+    this.waiting.add(from, to);
+    if (from - startedAt > NEGLIGIBLE_MS) this.working.add(startedAt, from);
+    if (endedAt - to > NEGLIGIBLE_MS) this.working.add(to, endedAt);
+  }
+
+  useOf(loader: string): LoaderUse {
+    let use = (this.loaders ??= new Map()).get(loader);
+    if (use === undefined) this.loaders.set(loader, (use = new LoaderUse()));
+    return use;
+  }
+}
+
+const NEGLIGIBLE_MS = 0.001;
+
+/** A response path without its list indices. Under an abstract type it has a row for each member. */
+export class Place {
+  readonly parent: Place | undefined;
+  readonly key: string;
+  readonly children = new Map<string, Place>();
+  readonly rows: Row[] = [];
+  /** How many batches that its fields waited for were cut off by `maxBatchSize`. */
+  fullBatches = 0;
+  /** When the first call here began, or below here if this field is only read. */
+  startedAt = Infinity;
+
+  constructor(parent: Place | undefined, key: string) {
+    this.parent = parent;
+    this.key = key;
+  }
+
+  get path(): string {
+    return this.parent?.parent === undefined ? this.key : `${this.parent.path}.${this.key}`;
+  }
+
+  began(at: number): void {
+    if (at >= this.startedAt) return;
+    this.startedAt = at;
+    this.parent?.began(at);
+  }
+
+  child(key: string): Place {
+    let child = this.children.get(key);
+    if (child === undefined) this.children.set(key, (child = new Place(this, key)));
+    return child;
+  }
+}
+
+/** The rows of one operation. */
+export class Rows {
+  private readonly root = new Place(undefined, '');
+  private count = 0;
+
+  ofCall({ site, info }: FieldCall): Row {
+    return this.rowAt(this.placeOf(info.path), site);
+  }
+
+  /** What is loaded ahead waits before it has any call, and has only its route to go by. */
+  ofWaiter(waiter: Waiter): Row {
+    if ('info' in waiter) return this.ofCall(waiter as FieldCall);
+    const place = waiter.route.split('.').reduce((parent, key) => parent.child(key), this.root);
+    return this.rowAt(place, waiter.site);
+  }
+
+  /** Each row comes before those below it, and siblings are in the order of their start. */
+  list(): Row[] {
+    const rows: Row[] = [];
+    const visit = (place: Place): void => {
+      rows.push(...place.rows);
+      [...place.children.values()].toSorted((a, b) => a.startedAt - b.startedAt).forEach(visit);
+    };
+    visit(this.root);
+    return rows;
+  }
+
+  private placeOf(path: GraphQLResolveInfo['path'] | undefined): Place {
+    if (path === undefined) return this.root;
+    const parent = this.placeOf(path.prev);
+    return typeof path.key === 'string' ? parent.child(path.key) : parent;
+  }
+
+  private rowAt(place: Place, { coordinate }: FieldSite): Row {
+    for (const row of place.rows) if (row.field === coordinate) return row;
+    const row = new Row(this.count++, place, coordinate);
+    place.rows.push(row);
+    return row;
+  }
+}

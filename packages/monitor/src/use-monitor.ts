@@ -1,0 +1,85 @@
+import type { Plugin } from '@envelop/core';
+import {
+  assertOptions,
+  callSafely,
+  createPlugin,
+  is,
+  pluginRules,
+  valueFor,
+  type PerOperation,
+  type PluginOptions,
+  type Rule,
+} from '@sluice/core';
+import type { Finding } from './findings/finding.ts';
+import { serveInspector, type InspectorOptions } from './inspector/serve.ts';
+import { Monitor } from './monitor.ts';
+import type { MonitorSnapshot } from './snapshot.ts';
+
+export interface MonitorOptions<Context = unknown> extends PluginOptions<Context> {
+  /** An operation that takes longer, in milliseconds, is a `slow` finding. Default 1000. */
+  slowMs?: number;
+  /** Gets a new finding, and the same one again after `cooldownMs`. A throw goes to `onError`. */
+  onFinding?: (finding: Finding) => unknown;
+  /** How long a finding that was reported stays quiet, in milliseconds. Default five minutes. */
+  cooldownMs?: number;
+  /** The share of operations whose fields and batches are recorded, from 0 to 1. Default 1. */
+  sampleRate?: PerOperation<number, Context>;
+  /** How many recent traces are kept. Default 100. */
+  maxTraces?: number;
+  /** Serves the inspector page through Yoga. Off by default. */
+  inspector?: InspectorOptions | undefined;
+}
+
+export type MonitorPlugin = Plugin & {
+  /** A copy of the figures, the findings and the recent traces. */
+  snapshot(): MonitorSnapshot;
+};
+
+const share: Rule = {
+  expected: 'a number from 0 to 1',
+  test: (value) => typeof value === 'number' && value >= 0 && value <= 1,
+};
+
+const RULES = {
+  ...pluginRules,
+  slowMs: is.nonNegative,
+  onFinding: is.function,
+  cooldownMs: is.nonNegative,
+  sampleRate: is.perOperation(share),
+  maxTraces: {
+    expected: 'a whole number, 1 or more',
+    test: (value: unknown) => Number.isInteger(value) && (value as number) >= 1,
+  },
+  inspector: is.object,
+};
+
+/** Keeps figures and traces in memory, and reports slow operations, N+1 fields and regressions. */
+export function useMonitor<Context = unknown>(
+  options: MonitorOptions<Context> = {},
+): MonitorPlugin {
+  assertOptions('useMonitor', options, RULES);
+  const { enabled, onError, onFinding, inspector } = options;
+  const { slowMs = 1000, cooldownMs = 300_000, sampleRate = 1, maxTraces = 100 } = options;
+  const monitor = new Monitor({
+    slowMs,
+    cooldownMs,
+    maxTraces,
+    report(finding) {
+      if (onFinding) callSafely(onError, onFinding, finding);
+    },
+  });
+  return {
+    ...createPlugin({
+      stage: 'observe',
+      enabled,
+      onError,
+      observesInvalid: true,
+      start(scope) {
+        const rate = callSafely(onError, () => valueFor(sampleRate, scope.run!.operation)) ?? 0;
+        return monitor.observe(scope, Math.random() < rate);
+      },
+    }),
+    ...(inspector && serveInspector(monitor, inspector, onError)),
+    snapshot: () => structuredClone(monitor.view()),
+  };
+}
