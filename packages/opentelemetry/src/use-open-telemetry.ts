@@ -71,6 +71,7 @@ export function useOpenTelemetry<Context = unknown>(
     enabled,
     onError,
     observesInvalid: true,
+    tracksOnDemand: true,
     watchesPlainFields: selection?.reachesPlainFields ?? false,
     start,
   });
