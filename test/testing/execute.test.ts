@@ -1,12 +1,13 @@
 import { deepStrictEqual } from 'node:assert';
+import { PGlite } from '@electric-sql/pglite';
 import { useExtendContext } from '@envelop/core';
 import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
 import { buildSchema, parse } from 'graphql';
 import { defineLoader, useApolloTracing, useLoaders } from 'graphql-sluice';
-import { recordCall } from 'graphql-sluice/log-context';
+import { recordCall, tagPg } from 'graphql-sluice/log-context';
 import { createHarness } from 'graphql-sluice/testing';
 import { createSchema } from 'graphql-yoga';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { range, turn } from '../support/async.ts';
 
 function loaderOf(name, options) {
@@ -207,4 +208,33 @@ test('misuse is explained', async () => {
   await expect(harness.execute()).rejects.toThrow('"query" must be a string');
   await expect(harness.execute('{ who }', { variable: {} })).rejects.toThrow('"variables"?');
   await expect(harness.execute('subscription { added { id } }')).rejects.toThrow('runField');
+});
+
+test('finds an N+1 of real statements, and none once a loader batches them', async () => {
+  const db = tagPg(await PGlite.create());
+  onTestFinished(() => db.close());
+  const rowsOf = async (text, values) => (await db.query(text, values)).rows;
+  const squares = defineLoader({
+    name: 'squares',
+    fetch: (ids) => rowsOf('select id, id * id as n from unnest($1::int[]) id', [ids]),
+    key: (row) => row.id,
+  });
+  const schema = createSchema({
+    typeDefs: 'type Query { rows: [Row] } type Row { n: Int, alone: Row, batched: Row }',
+    resolvers: {
+      Query: { rows: () => rowsOf('select generate_series(1, 5) as n') },
+      Row: {
+        alone: async ({ n }) => (await rowsOf(`select ${n} * ${n} as n`))[0],
+        batched: squares.field((row) => row.n),
+      },
+    },
+  });
+  const { execute } = createHarness({ schema, plugins: [useLoaders()] });
+  const alone = await execute('{ rows { square: alone { n } } }');
+  const batched = await execute('{ rows { square: batched { n } } }');
+  expect(batched.data).toEqual(alone.data);
+  expect(alone.offences).toEqual([
+    { field: 'Row.alone', count: 5, labels: ['select ? * ? as n'], loaders: [] },
+  ]);
+  expect(batched).toMatchObject({ offences: [], calls: { length: 2 } });
 });

@@ -23,17 +23,22 @@ export interface HarnessMatchers<Result = unknown> {
   toCoverAllFields(type: GraphQLNamedType | null | undefined, options?: CoverOptions): Result;
 }
 
-// Vitest and @types/jest both read this namespace.
+// For @types/jest, and for Vitest up to 4.
 declare global {
   namespace jest {
     interface Matchers<R> extends HarnessMatchers<R> {}
   }
 }
 
-// For @jest/globals. A declaration file may add to a module that is not installed.
-// @ts-ignore This source file may not.
+// A built declaration file may add to a module that is not installed. Only a source file may not.
+// @ts-ignore For @jest/globals.
 declare module 'expect' {
   interface Matchers<R> extends HarnessMatchers<R> {}
+}
+
+// @ts-ignore For Vitest 5. It has no type parameters, as they differ between versions.
+declare module 'vitest' {
+  interface Matchers extends HarnessMatchers<void> {}
 }
 
 interface Verdict {
