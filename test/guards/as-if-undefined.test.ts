@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { buildClientSchema, getIntrospectionQuery, printSchema, validateSchema } from 'graphql';
 import { useGuards } from 'graphql-sluice/guards';
 import { createSchema, createYoga } from 'graphql-yoga';
