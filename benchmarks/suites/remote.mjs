@@ -26,7 +26,7 @@ async function overHttp() {
     resolvers: { Query: { user: (_, { id }) => userOf(id) } },
   });
   const server = createServer(createYoga({ schema, logging: false }));
-  await new Promise((resolve) => server.listen({ host: '127.0.0.1', backlog: 2048 }, resolve));
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', 2048, resolve));
   return buildHTTPExecutor({ endpoint: `http://127.0.0.1:${server.address().port}/graphql` });
 }
 
@@ -115,8 +115,8 @@ export const cases = [
       'batch-execute, 1000': mergeOnly('batch-execute', 1000),
     },
     ratios: [
-      // Linear time is the same time for each load.
-      ['sluice, 1000', 'sluice, 100', 1.5, 'usPerLoad'],
+      // Linear time gives 1 and quadratic 10. Garbage collection adds some, as a large batch lives longer.
+      ['sluice, 1000', 'sluice, 100', 3, 'usPerLoad'],
       ['sluice, 100', 'batch-execute, 100'],
       ['sluice, 1000', 'batch-execute, 1000'],
     ],
