@@ -1,5 +1,13 @@
 export type { Operation, PerOperation, PluginOptions } from '@sluice/core';
 export {
+  useGuards,
+  type AllowRules,
+  type FieldRule,
+  type GuardsOptions,
+  type TypeRule,
+  type VisibilityRule,
+} from '@sluice/guards';
+export {
   rescueFrom,
   useInstrumentation,
   useRescue,
@@ -15,6 +23,17 @@ export {
   type SchemaField,
 } from '@sluice/instrumentation';
 export {
+  analyze,
+  costDirectives,
+  useLimits,
+  type AnalyzeArgs,
+  type Budget,
+  type BudgetLimiter,
+  type CostOptions,
+  type LimitsOptions,
+  type OperationCost,
+} from '@sluice/limits';
+export {
   defineLoader,
   lazy,
   lazyResolve,
@@ -29,6 +48,34 @@ export {
   type LoadersOptions,
   type Lookahead,
 } from '@sluice/loaders';
+export {
+  logContext,
+  recordCall,
+  sqlComment,
+  tagPg,
+  useLogContext,
+  type LogContext,
+  type LogContextOptions,
+  type SqlCommentOptions,
+} from '@sluice/log-context';
+export {
+  useMonitor,
+  type Culprit,
+  type Finding,
+  type InspectorOptions,
+  type MonitorOptions,
+  type MonitorPlugin,
+  type MonitorSnapshot,
+  type MonitorTrace,
+} from '@sluice/monitor';
+export {
+  defineRemote,
+  type ByKeyOptions,
+  type Remote,
+  type RemoteOptions,
+  type RemoteQuery,
+  type RemoteResult,
+} from '@sluice/remote';
 export { currentSignal, useTimeout, type TimeoutOptions } from '@sluice/timeout';
 export {
   useApolloTracing,

@@ -90,10 +90,21 @@ export function createCoordinator(): Plugin {
     onParse() {
       const startedAt = now();
       return ({ context, result }) => {
-        const parse = { startedAt, endedAt: now() };
-        if (result instanceof Error) observeInvalid(context, NO_DOCUMENT, { parse }, [result]);
-        else if (result) phaseLog.parsed(context, result, parse);
+        if (!result || result instanceof Error) return;
+        phaseLog.parsed(context, result, { startedAt, endedAt: now() });
       };
+    },
+    instrumentation: {
+      // A plugin that throws, as Yoga's cache of syntax errors does, skips the hooks after its own.
+      parse({ context }, parse) {
+        const startedAt = now();
+        try {
+          parse();
+        } catch (error) {
+          observeInvalid(context, NO_DOCUMENT, { parse: { startedAt, endedAt: now() } }, [error]);
+          throw error;
+        }
+      },
     },
     onValidate({ params: { documentAST } }) {
       const startedAt = now();
@@ -146,5 +157,6 @@ function createScope(
     fieldResolver: undefined,
     cost: undefined,
     refused: false,
+    tracked: false,
   });
 }

@@ -35,6 +35,8 @@ export interface Extension {
   readonly onError?: ErrorListener | undefined;
   /** Set by an extension that only admits operations, so that async context tracking stays off. */
   readonly gateOnly?: boolean;
+  /** Set if it needs that tracking only when its observer listens to fields. */
+  readonly tracksOnDemand?: boolean;
   /** Set if its observers may have `plainField`, which an executor that compiles must know early. */
   readonly watchesPlainFields?: boolean;
   /** Set to be started also for a request that fails to parse or validate. */

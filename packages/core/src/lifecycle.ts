@@ -48,6 +48,11 @@ export class Lifecycle {
     this.scope.end({ result: this.first, error, errors: this.errors });
   }
 
+  fail(error: unknown): never {
+    this.end(error);
+    throw error;
+  }
+
   private keep({ errors }: Pick<Payload, 'errors'>): void {
     if (errors) this.errors.push(...errors.slice(0, MAX_KEPT_ERRORS - this.errors.length));
   }

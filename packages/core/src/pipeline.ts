@@ -17,7 +17,7 @@ export class Pipeline {
   readonly extensions: readonly Extension[];
   readonly gates: readonly Extension[];
   readonly rescuers: readonly Extension[];
-  readonly tracksContext: boolean;
+  readonly alwaysTracks: boolean;
   private readonly answers: Answers | undefined;
   private readonly handlers = new WeakMap<FieldSite, Handlers | undefined>();
 
@@ -25,7 +25,9 @@ export class Pipeline {
     this.extensions = extensions;
     this.gates = extensions.filter((extension) => extension.admit);
     this.rescuers = extensions.filter((extension) => extension.rescue);
-    this.tracksContext = extensions.some((extension) => !extension.gateOnly);
+    this.alwaysTracks = extensions.some(
+      ({ gateOnly, tracksOnDemand }) => !gateOnly && !tracksOnDemand,
+    );
     this.answers = extensions.some((extension) => extension.field) ? answers : undefined;
   }
 

@@ -17,35 +17,40 @@ interface IncrementalResults {
 
 /** Runs one operation in its scope: the observers, the gates, then the host's executor. */
 export function runOperation(registry: Registry, scope: Scope, execute: Execute): unknown {
-  if (scope.run!.pipeline.tracksContext)
-    return frames.run(scope, observe, registry, scope, execute);
-  // A server called from another server's resolver must not work in the caller's scope.
-  if (frames.getStore() !== undefined)
-    return frames.run(undefined, observe, registry, scope, execute);
-  return observe(registry, scope, execute);
-}
-
-function observe(registry: Registry, scope: Scope, execute: Execute): unknown {
+  const run = scope.run!;
   const lifecycle = new Lifecycle(scope);
-  const fail = (error: unknown): never => {
-    lifecycle.end(error);
-    throw error;
-  };
-  let result: unknown;
   try {
     lifecycle.start();
-    let run = (): unknown => admit(registry, scope, execute, 0);
-    for (const { observer } of scope.listeners) {
-      const next = run;
-      if (observer.withinOperation) run = () => observer.withinOperation!(next);
-    }
+  } catch (error) {
+    lifecycle.fail(error);
+  }
+  run.tracked =
+    run.pipeline.alwaysTracks ||
+    (scope.fieldListeners ?? scope.plainListeners) !== undefined ||
+    (scope.isSubscription && run.pipeline.extensions.some(({ gateOnly }) => !gateOnly));
+  if (!run.tracked && frames.getStore() === undefined) return observe(registry, lifecycle, execute);
+  // Untracked too, a server called from another server's resolver must leave the caller's scope.
+  return frames.run(run.tracked ? scope : undefined, observe, registry, lifecycle, execute);
+}
+
+function observe(registry: Registry, lifecycle: Lifecycle, execute: Execute): unknown {
+  const { scope } = lifecycle;
+  let run = (): unknown => admit(registry, scope, execute, 0);
+  for (const { observer } of scope.listeners) {
+    const next = run;
+    if (observer.withinOperation) run = () => observer.withinOperation!(next);
+  }
+  let result: unknown;
+  try {
     result = run();
   } catch (error) {
-    fail(error);
+    lifecycle.fail(error);
   }
   if (!isThenable(result)) return conclude(lifecycle, result);
-  const pending = scope.deadline === undefined ? adopt(result) : abandonable(scope, result);
-  return pending.then((arrived) => conclude(lifecycle, arrived), fail);
+  return (scope.deadline === undefined ? adopt(result) : abandonable(scope, result)).then(
+    (arrived) => conclude(lifecycle, arrived),
+    (error: unknown) => lifecycle.fail(error),
+  );
 }
 
 function abandonable(scope: Scope, result: PromiseLike<unknown>): Promise<unknown> {
@@ -72,7 +77,7 @@ function admit(registry: Registry, scope: Scope, execute: Execute, index: number
       return refusal;
     });
   }
-  if (!run.pipeline.tracksContext) return execute(args);
+  if (!run.tracked) return execute(args);
   registry.prepareFields(args.schema);
   return execute(withFieldResolver(scope, args));
 }

@@ -21,6 +21,8 @@ export interface Run {
   cost: Cost | undefined;
   /** Whether a gate answered in the executor's place. */
   refused: boolean;
+  /** Whether it runs in async context tracking, which on Node 20 slows every promise. */
+  tracked: boolean;
 }
 
 export interface Cost {

@@ -62,7 +62,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
 
   protected pullIn(frame: Frame): Promise<IteratorResult<Payload>> {
     const { source } = this;
-    if (!frame.scope.run!.pipeline.tracksContext) return source.next();
+    if (!frame.scope.run!.tracked) return source.next();
     return frames.run(frame, () => source.next());
   }
 

@@ -30,9 +30,7 @@ export class Dispatcher {
   /** False when the plugin is disabled: each load is then fetched alone. */
   readonly batches: boolean;
   caches: boolean;
-  readonly siblings = new Siblings(() => {
-    if (this.queued.length > 0 || this.hits.length > 0) this.schedule();
-  });
+  readonly siblings = new Siblings(() => this.reconsider());
   private readonly loaders = new Map<
     string,
     { definition: Definition; stores: Map<string, Store> }
@@ -71,8 +69,12 @@ export class Dispatcher {
   /** Loads that come after the end, from work that nobody awaited, are batched but not cached. */
   close(): void {
     this.caches = false;
-    this.loaders.clear();
-    if (this.queued.length > 0 || this.hits.length > 0) this.schedule();
+    this.dropCaches();
+    this.reconsider();
+  }
+
+  get hasUnsent(): boolean {
+    return this.queued.length > 0;
   }
 
   queueBatch(batch: PendingBatch): void {
@@ -94,6 +96,10 @@ export class Dispatcher {
     if (this.scheduled) return;
     this.scheduled = true;
     whenIdle(this.flush);
+  }
+
+  private reconsider(): void {
+    if (this.queued.length > 0 || this.hits.length > 0) this.schedule();
   }
 
   /**

@@ -32,6 +32,6 @@ export class Hits implements Held {
   }
 
   release(at: number): void {
-    for (const listener of this.listeners) listener(at);
+    for (const listener of this.listeners.splice(0)) listener(at);
   }
 }

@@ -165,6 +165,8 @@ export class PendingBatch implements Held {
     this.dependents = undefined;
     for (const call of this.calls) siblings.resume(call, at);
     for (const listener of this.listeners) listener(at);
+    // The fetch's promises keep this batch alive as their frame.
+    this.entries.length = this.calls.length = this.listeners.length = 0;
   }
 }
 

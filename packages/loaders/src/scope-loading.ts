@@ -1,4 +1,4 @@
-import type { FieldCall, FieldSite, Loading, Preloaded, Scope } from '@sluice/core';
+import type { FieldCall, FieldSite, Loading, Outcome, Preloaded, Scope } from '@sluice/core';
 import type { GraphQLResolveInfo } from 'graphql';
 import { Ahead } from './ahead/ahead.ts';
 import type { Dispatcher } from './dispatcher.ts';
@@ -76,6 +76,13 @@ export class ScopeLoading implements Loading {
     this.ahead?.release();
   }
 
+  /** Promises keep their scope alive long after the answer, and with it every row. */
+  close({ errors }: Outcome): void {
+    this.ahead?.release();
+    // After an error, fields below a null may still come for what was loaded for them.
+    if (errors.length === 0) this.ahead = undefined;
+  }
+
   private lazyClassOf(value: object): LazyClass | undefined {
     for (const lazyClass of this.settings.lazyClasses) {
       if (value instanceof lazyClass.type) return lazyClass;
@@ -87,7 +94,8 @@ export class ScopeLoading implements Loading {
   private aheadFor(info: GraphQLResolveInfo): Ahead | undefined {
     const { scope } = this;
     // With a `fieldResolver` of the user's, no field is known to be a plain property.
-    if (!this.settings.loadAhead || scope.run!.fieldResolver !== undefined) return undefined;
+    if (!this.settings.loadAhead || scope.ended || scope.run!.fieldResolver !== undefined)
+      return undefined;
     this.ahead ??= new Ahead(scope, this.dispatcher, info);
     return this.ahead.covers(info) ? this.ahead : undefined;
   }

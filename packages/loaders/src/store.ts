@@ -80,6 +80,7 @@ export class Store {
 
   clear(key?: unknown): void {
     if (key === undefined) {
+      if (!this.dispatcher.hasUnsent) this.entries.clear();
       for (const entry of this.entries.values()) this.forget(entry);
     } else if (key !== null) {
       const entry = this.entries.get(this.idOf(key));

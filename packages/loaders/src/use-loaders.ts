@@ -62,13 +62,15 @@ export function useLoaders<Context = unknown>(options: LoadersOptions<Context> =
     };
     shared.users++;
     if (shares) sharedByRequest.set(request, shared);
-    scope.loading = new ScopeLoading(scope, operation.context, shared.dispatcher, {
+    const loading = new ScopeLoading(scope, operation.context, shared.dispatcher, {
       lazyClasses,
       loadAhead: loadAhead && batches,
       neighbour: request && (() => sharedByRequest.get(request)?.dispatcher),
     });
+    scope.loading = loading;
     return {
-      end() {
+      end(outcome) {
+        loading.close(outcome);
         if (--shared.users > 0) return;
         if (shares) sharedByRequest.delete(request);
         shared.dispatcher.close();
