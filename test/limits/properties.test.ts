@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { executeSync, getNamedType, isAbstractType, isLeafType, parse, validate } from 'graphql';
 import { analyze } from 'graphql-sluice/limits';
 import { expect, test } from 'vitest';

@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto';
-import { useAPQ } from '@graphql-yoga/plugin-apq';
 import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
 import { parse } from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { createYoga } from 'graphql-yoga';
 import { expect, test } from 'vitest';
-import { clientOf } from '../support/hosts.ts';
+import { clientOf, isGraphql17 } from '../support/hosts.ts';
 import { codesOf, nested, schemaOf, social } from './fixtures.ts';
 
 const TOO_DEAR = ['MAX_COMPLEXITY_EXCEEDED'];
@@ -52,15 +51,20 @@ test('operations that only share a request, as on a socket, are no batch', async
   }
 });
 
-test('a persisted query is judged with the variables of each request', async () => {
-  const { post } = start([useAPQ(), useLimits({ maxComplexity: 100 })]);
-  const sha256Hash = createHash('sha256').update(USERS).digest('hex');
-  const extensions = { persistedQuery: { version: 1, sha256Hash } };
-  const ask = async (body) => codesOf(await (await post({ ...body, extensions })).json());
-  expect(await ask(costing(2))).toBeUndefined();
-  expect(await ask({ variables: { n: 100 } })).toEqual(TOO_DEAR);
-  expect(await ask({ variables: { n: 99 } })).toBeUndefined();
-});
+// The APQ plugin does not load with Yoga 6.
+test.skipIf(isGraphql17)(
+  'a persisted query is judged with the variables of each request',
+  async () => {
+    const { useAPQ } = await import('@graphql-yoga/plugin-apq');
+    const { post } = start([useAPQ(), useLimits({ maxComplexity: 100 })]);
+    const sha256Hash = createHash('sha256').update(USERS).digest('hex');
+    const extensions = { persistedQuery: { version: 1, sha256Hash } };
+    const ask = async (body) => codesOf(await (await post({ ...body, extensions })).json());
+    expect(await ask(costing(2))).toBeUndefined();
+    expect(await ask({ variables: { n: 100 } })).toEqual(TOO_DEAR);
+    expect(await ask({ variables: { n: 99 } })).toBeUndefined();
+  },
+);
 
 test('deferred fields count', async () => {
   const { execute } = start([useDeferStream(), useLimits({ maxDepth: 2 })]);

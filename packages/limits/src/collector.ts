@@ -14,8 +14,13 @@ import {
 } from 'graphql';
 import { TooLarge } from './refusal.ts';
 
-/** Whether to go into a fragment that has this type condition. */
-type Enters = (condition: string) => boolean;
+/** An operation or a field. */
+export interface Parent {
+  readonly selectionSet?: SelectionSetNode | undefined;
+}
+
+/** The object's type, or a function that says whether a type condition holds. */
+type Enters = GraphQLObjectType | ((condition: string) => boolean);
 
 interface Walk {
   readonly enters: Enters;
@@ -59,19 +64,31 @@ export class Collector {
     return walk.fields;
   }
 
-  /** Looks through `{ ...Fragment }`, so that all the places that say just that share one plan. */
-  unwrap(set: SelectionSetNode, type: GraphQLObjectType): SelectionSetNode {
-    const node = set.selections[0];
-    if (set.selections.length !== 1 || node.kind !== Kind.FRAGMENT_SPREAD) return set;
-    const fragment = this.isIncluded(node) ? this.fragmentOf(node) : undefined;
-    const applies = fragment && this.applies(fragment.typeCondition.name.value, type);
-    return applies ? fragment.selectionSet : set;
+  /** The distinct selection sets of `parents` on an object of `type`. */
+  setsOf(parents: readonly Parent[], type: GraphQLObjectType): SelectionSetNode[] {
+    this.spend(parents.length);
+    const only = parents.length === 1 ? parents[0].selectionSet : undefined;
+    if (only) return [this.unwrap(only, type)];
+    const sets = new Set<SelectionSetNode>();
+    for (const { selectionSet } of parents) {
+      if (selectionSet) sets.add(this.unwrap(selectionSet, type));
+    }
+    return [...sets];
   }
 
   applies(condition: string, type: GraphQLObjectType): boolean {
     if (condition === type.name) return true;
     const conditionType = this.schema.getType(condition);
     return isAbstractType(conditionType) && this.schema.isSubType(conditionType, type);
+  }
+
+  /** Looks through `{ ...Fragment }`, so that all the places that say just that share one plan. */
+  private unwrap(set: SelectionSetNode, type: GraphQLObjectType): SelectionSetNode {
+    const node = set.selections[0];
+    if (set.selections.length !== 1 || node.kind !== Kind.FRAGMENT_SPREAD) return set;
+    const fragment = this.isIncluded(node) ? this.fragmentOf(node) : undefined;
+    const applies = fragment && this.applies(fragment.typeCondition.name.value, type);
+    return applies ? fragment.selectionSet : set;
   }
 
   private collectSet({ selections }: SelectionSetNode, walk: Walk): void {
@@ -91,8 +108,11 @@ export class Collector {
         if (walk.spread?.has(fragment)) continue;
         (walk.spread ??= new Set()).add(fragment);
       }
-      const condition = fragment.typeCondition?.name.value;
-      if (!condition || walk.enters(condition)) this.collectSet(fragment.selectionSet, walk);
+      const { enters } = walk;
+      const on = fragment.typeCondition?.name.value;
+      if (!on || (typeof enters === 'function' ? enters(on) : this.applies(on, enters))) {
+        this.collectSet(fragment.selectionSet, walk);
+      }
     }
   }
 

@@ -135,7 +135,7 @@ function makePlan(
   const type = prices.schema.getRootType(operation.operation);
   let root: SelectionPlan;
   try {
-    root = type ? planner.selection(type, [operation.selectionSet], []) : NO_SELECTION;
+    root = type ? planner.selection(type, [operation], []) : NO_SELECTION;
   } catch (error) {
     const reason = isStackOverflow(error) ? TOO_NESTED : error;
     if (reason instanceof TooLarge) return done(0, { kind: 'too large', reason });
@@ -153,7 +153,13 @@ function makePlan(
   const definitions = (operation.variableDefinitions ?? []).filter(({ variable }) =>
     variables.has(variable.name.value),
   );
-  return done(size, { kind: 'varying', root, steps: varying, definitions, constantPass: pass });
+  return done(size, {
+    kind: 'varying',
+    root,
+    steps: varying.slice(),
+    definitions,
+    constantPass: pass,
+  });
 }
 
 function priced(root: SelectionPlan, pass: Pass): Priced {

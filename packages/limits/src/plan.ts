@@ -5,26 +5,35 @@ import type { FieldPrice } from './price-list.ts';
 import type { Pass, Step, Terms } from './terms.ts';
 
 const NOTHING = new Figures();
+const NO_FIELDS: readonly FieldPlan[] = [];
+
+/** Most fields are leaves that cost the same wherever they stand, but for an alias. */
+const plainLeaves = new WeakMap<FieldPrice, Pick<FieldPlan, 'branches' | 'figures'>>();
 
 /** The merged fields that are selected on an object of one type. */
 export class SelectionPlan implements Step {
   readonly fields: readonly FieldPlan[];
   /** The lists that take their size from the parent field. `figures` leaves them out. */
-  readonly pages: FieldPlan[] = [];
+  readonly pages: readonly FieldPlan[];
   readonly varies: boolean;
   figures = NOTHING;
   private readonly constant = new Figures();
-  private readonly varying: FieldPlan[] = [];
+  private readonly varying: readonly FieldPlan[];
 
   constructor(fields: readonly FieldPlan[], sizedFields: readonly string[]) {
     this.fields = fields;
+    let pages: FieldPlan[] | undefined;
+    let varying: FieldPlan[] | undefined;
     let varies = false;
     for (const field of fields) {
       varies ||= field.varies;
-      if (sizedFields.includes(field.price.name)) this.pages.push(field);
-      else if (field.varies) this.varying.push(field);
+      if (sizedFields.length > 0 && sizedFields.includes(field.price.name))
+        (pages ??= []).push(field);
+      else if (field.varies) (varying ??= []).push(field);
       else this.constant.add(field.figures);
     }
+    this.pages = pages?.slice() ?? NO_FIELDS;
+    this.varying = varying?.slice() ?? NO_FIELDS;
     this.varies = varies;
   }
 
@@ -78,6 +87,16 @@ export class FieldPlan implements Step {
     this.terms = terms;
     this.branches = branches;
     this.varies = terms?.varies === true || branches.some((branch) => branch.selection.varies);
+  }
+
+  static plainLeaf(price: FieldPrice, node: FieldNode, pass: Pass): FieldPlan {
+    const model = node.alias ? undefined : plainLeaves.get(price);
+    const branches = model?.branches ?? [new Branch(price.weight!, NO_SELECTION)];
+    const field = new FieldPlan(price, node, undefined, branches);
+    if (model) field.figures = model.figures;
+    else field.update(pass);
+    if (!model && !node.alias) plainLeaves.set(price, { branches, figures: field.figures });
+    return field;
   }
 
   update(pass: Pass): void {

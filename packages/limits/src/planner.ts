@@ -7,11 +7,14 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql';
-import type { Collector } from './collector.ts';
+import type { Collector, Parent } from './collector.ts';
 import { Branch, FieldPlan, NO_SELECTION, SelectionPlan } from './plan.ts';
 import type { FieldPrice, PricedArguments, PriceList } from './price-list.ts';
 import { Representatives } from './representatives.ts';
 import { Pass, Terms, type DirectiveUse, type Step } from './terms.ts';
+
+/** The plans of some selection sets, by the type they are on and the fields that are its pages. */
+type Variants = Map<GraphQLObjectType | string, SelectionPlan>;
 
 const NO_DIRECTIVES: readonly DirectiveUse[] = [];
 
@@ -29,7 +32,7 @@ export class Planner {
   size = 0;
   private readonly prices: PriceList;
   private readonly collector: Collector;
-  private readonly selections = new Map<string, SelectionPlan>();
+  private readonly selections = new Map<SelectionSetNode | string, Variants>();
   private readonly ids = new Map<SelectionSetNode, number>();
   private readonly terms = new Map<FieldNode, Terms>();
   private representatives: Representatives | undefined = undefined;
@@ -41,48 +44,52 @@ export class Planner {
 
   selection(
     type: GraphQLObjectType,
-    written: readonly SelectionSetNode[],
+    parents: readonly Parent[],
     sizedFields: readonly string[],
   ): SelectionPlan {
     const { collector } = this;
-    collector.spend(written.length);
-    let sets = written.map((set) => collector.unwrap(set, type));
-    if (sets.length > 1) sets = [...new Set(sets)];
-    const key = `${this.idOf(sets)} ${type.name} ${sizedFields.length > 0 ? sizedFields : ''}`;
-    let plan = this.selections.get(key);
+    const sets = collector.setsOf(parents, type);
+    const key = sets.length === 1 ? sets[0] : sets.map((set) => this.idOf(set)).join();
+    let known = this.selections.get(key);
+    if (known === undefined) this.selections.set(key, (known = new Map()));
+    const variant = sizedFields.length === 0 ? type : `${type.name} ${sizedFields.join()}`;
+    let plan = known.get(variant);
     if (plan !== undefined) return plan;
 
     const fields: FieldPlan[] = [];
-    const collected = collector.collect(sets, (condition) => collector.applies(condition, type));
-    for (const nodes of collected.values()) {
+    for (const nodes of collector.collect(sets, type).values()) {
       const price = this.prices.priceOf(type, nodes[0].name.value);
       if (price !== undefined) fields.push(this.field(price, nodes));
     }
-    plan = this.schedule(new SelectionPlan(fields, sizedFields));
-    this.selections.set(key, plan);
+    // The copy sheds the spare room of a grown array, as the plan is kept.
+    plan = this.schedule(new SelectionPlan(fields.slice(), sizedFields));
+    known.set(variant, plan);
     return plan;
   }
 
   private field(price: FieldPrice, nodes: readonly FieldNode[]): FieldPlan {
-    const branches: Branch[] = [];
-    if (!price.isLeaf) {
-      const sets: SelectionSetNode[] = [];
-      for (const { selectionSet } of nodes) if (selectionSet) sets.push(selectionSet);
-      for (const type of this.typesOf(price, sets)) {
-        const selection = this.selection(type, sets, price.sizedFields);
-        // A shared selection is summed once, but its pages are priced for each field above it.
-        for (const page of selection.pages) this.collector.spend(page.branches.length);
-        branches.push(new Branch(price.weight ?? this.prices.weightOfType(type), selection));
-      }
+    const terms = this.termsOf(price, nodes);
+    if (price.isLeaf && terms === undefined) {
+      this.size++;
+      return FieldPlan.plainLeaf(price, nodes[0], this.pass);
     }
-    if (branches.length === 0) branches.push(new Branch(price.weight ?? 1, NO_SELECTION));
-    return this.schedule(new FieldPlan(price, nodes[0], this.termsOf(price, nodes), branches));
+    let branches: Branch[] = [];
+    if (price.isAbstract) {
+      this.representatives ??= new Representatives(this.prices, this.collector);
+      const types = this.representatives.of(price.type as GraphQLAbstractType, nodes);
+      branches = types.map((type) => this.branch(price, type, nodes));
+    } else if (!price.isLeaf) {
+      branches = [this.branch(price, price.type as GraphQLObjectType, nodes)];
+    }
+    if (branches.length === 0) branches = [new Branch(price.weight ?? 1, NO_SELECTION)];
+    return this.schedule(new FieldPlan(price, nodes[0], terms, branches));
   }
 
-  private typesOf(price: FieldPrice, sets: SelectionSetNode[]): readonly GraphQLObjectType[] {
-    if (!price.isAbstract) return [price.type as GraphQLObjectType];
-    this.representatives ??= new Representatives(this.prices, this.collector);
-    return this.representatives.of(price.type as GraphQLAbstractType, sets);
+  private branch(price: FieldPrice, type: GraphQLObjectType, nodes: readonly FieldNode[]): Branch {
+    const selection = this.selection(type, nodes, price.sizedFields);
+    // A shared selection is summed once, but its pages are priced for each field above it.
+    for (const page of selection.pages) this.collector.spend(page.branches.length);
+    return new Branch(price.weight ?? this.prices.weightOfType(type), selection);
   }
 
   /** Like an executor, it reads the arguments of the first of the merged fields. */
@@ -136,12 +143,9 @@ export class Planner {
     return part;
   }
 
-  private idOf(sets: readonly SelectionSetNode[]): number | string {
-    const ids = sets.map((set) => {
-      let id = this.ids.get(set);
-      if (id === undefined) this.ids.set(set, (id = this.ids.size));
-      return id;
-    });
-    return ids.length === 1 ? ids[0] : ids.join();
+  private idOf(set: SelectionSetNode): number {
+    let id = this.ids.get(set);
+    if (id === undefined) this.ids.set(set, (id = this.ids.size));
+    return id;
   }
 }

@@ -1,14 +1,16 @@
 import {
   isAbstractType,
+  type FieldNode,
   type GraphQLAbstractType,
   type GraphQLObjectType,
-  type SelectionSetNode,
 } from 'graphql';
 import type { Collector } from './collector.ts';
 import type { PriceList } from './price-list.ts';
 
 /** Telling two types apart by one field is far less work than planning a field. */
 const STEPS_PER_COMPARISON = 0.2;
+/** Up to here, planning them all is quicker than grouping them. */
+const FEW_MEMBERS = 3;
 
 /**
  * Picks one of each group of concrete types that a selection cannot tell apart. `Node` may have
@@ -24,20 +26,22 @@ export class Representatives {
     this.collector = collector;
   }
 
-  of(type: GraphQLAbstractType, sets: readonly SelectionSetNode[]): readonly GraphQLObjectType[] {
+  of(type: GraphQLAbstractType, nodes: readonly FieldNode[]): readonly GraphQLObjectType[] {
     const { prices, collector } = this;
     const members = prices.schema.getPossibleTypes(type);
-    if (members.length <= 2) return members;
+    if (members.length <= FEW_MEMBERS) return members;
 
     // A type that is named stands for itself, so what is selected on it alone does not matter.
     const named = new Set<string>();
     const shared = new Set<string>();
+    const sets = nodes.flatMap((node) => node.selectionSet ?? []);
     const fields = collector.collect(sets, (condition) => {
       const isShared = isAbstractType(prices.schema.getType(condition));
       (isShared ? shared : named).add(condition);
       return isShared;
     });
-    const names = new Set([...fields.values()].flat().map((node) => node.name.value));
+    const names = new Set<string>();
+    for (const merged of fields.values()) for (const { name } of merged) names.add(name.value);
     const key = `${type.name}/${[...named]}/${[...shared]}/${[...names]}`;
     let picked = this.known.get(key);
     if (picked !== undefined) return picked;
