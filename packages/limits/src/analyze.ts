@@ -54,7 +54,12 @@ export function analyze(args: AnalyzeArgs, costOptions: CostOptions = {}): Opera
         : `The document has no operation named "${operationName}".`,
     );
   }
-  const estimate = estimatorFor(costOptions).estimate(schema, document, operation, variables ?? {});
+  const estimate = estimatorFor(costOptions).estimate({
+    schema,
+    document,
+    operation,
+    inputs: variables ?? {},
+  });
   if (estimate.kind === 'bad variables') throw estimate.error;
   if (estimate.kind === 'too large') throw estimate.reason.toError(operation);
   if (estimate.pass.fault?.threw) throw estimate.pass.fault.error;

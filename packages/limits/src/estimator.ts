@@ -22,11 +22,18 @@ const maxStepsFor = (tokens: number): number => 100_000 + 10 * tokens;
 const maxKeptFor = (tokens: number): number => 2000 + 4 * tokens;
 const MAX_PLANS = 32;
 
+export interface Subject {
+  readonly schema: GraphQLSchema;
+  readonly document: DocumentNode;
+  readonly operation: OperationDefinitionNode;
+  readonly inputs: Inputs;
+}
+
 export interface Priced {
   readonly kind: 'priced';
   readonly cost: OperationCost;
   readonly figures: Figures;
-  /** Its figures hold only until the operation is priced again. */
+  /** Lists its fields if it is detailed. Their figures hold until it is priced again. */
   readonly root: SelectionPlan;
   readonly pass: Pass;
 }
@@ -48,6 +55,7 @@ interface Varying {
 /** `@skip` and `@include` change what merges, so each setting of their variables has its own. */
 interface Plan {
   readonly document: DocumentNode;
+  readonly detailed: boolean;
   readonly switches: readonly Switch[];
   readonly size: number;
   readonly outcome: Estimate | Varying;
@@ -67,13 +75,10 @@ export class Estimator {
     this.settings = settings;
   }
 
-  estimate(
-    schema: GraphQLSchema,
-    document: DocumentNode,
-    operation: OperationDefinitionNode,
-    inputs: Inputs,
-  ): Estimate {
-    const { outcome } = this.planFor(schema, document, operation, inputs);
+  /** Only a refusal needs a `detailed` plan, which is several times as much to keep. */
+  estimate(subject: Subject, detailed = false): Estimate {
+    const { schema, inputs } = subject;
+    const { outcome } = this.planFor(subject, detailed);
     if (outcome.kind !== 'varying') return outcome;
     const { error, variables } = coerceVariables(schema, outcome.definitions, inputs);
     if (error !== undefined) return { kind: 'bad variables', error };
@@ -82,12 +87,8 @@ export class Estimator {
     return priced(outcome.root, pass);
   }
 
-  private planFor(
-    schema: GraphQLSchema,
-    document: DocumentNode,
-    operation: OperationDefinitionNode,
-    inputs: Inputs,
-  ): Plan {
+  private planFor(subject: Subject, detailed: boolean): Plan {
+    const { schema, document, operation, inputs } = subject;
     let state = this.schemas.get(schema);
     if (state === undefined) {
       state = { prices: new PriceList(schema, this.settings), plans: new WeakMap() };
@@ -96,9 +97,10 @@ export class Estimator {
     let plans = state.plans.get(operation);
     if (plans === undefined) state.plans.set(operation, (plans = []));
     for (const plan of plans) {
-      if (plan.document === document && holds(plan.switches, inputs)) return plan;
+      if (plan.document !== document || plan.detailed !== detailed) continue;
+      if (holds(plan.switches, inputs)) return plan;
     }
-    const plan = makePlan(state.prices, document, operation, inputs);
+    const plan = makePlan(state.prices, subject, detailed);
     keep(plans, plan, maxKeptFor(tokensIn(document)));
     return plan;
   }
@@ -111,12 +113,8 @@ function keep(plans: Plan[], plan: Plan, maxKept: number): void {
   plans.push(plan);
 }
 
-function makePlan(
-  prices: PriceList,
-  document: DocumentNode,
-  operation: OperationDefinitionNode,
-  inputs: Inputs,
-): Plan {
+function makePlan(prices: PriceList, subject: Subject, detailed: boolean): Plan {
+  const { document, operation, inputs } = subject;
   const tokens = tokensIn(document);
   const switches = new Map<string, Switch>();
   const readSwitch = (name: string): boolean | undefined => {
@@ -125,13 +123,14 @@ function makePlan(
   };
   const done = (size: number, outcome: Plan['outcome']): Plan => ({
     document,
+    detailed,
     switches: [...switches.values()],
     size,
     outcome,
   });
 
   const collector = new Collector(prices.schema, document, readSwitch, maxStepsFor(tokens));
-  const planner = new Planner(prices, collector);
+  const planner = new Planner(prices, collector, detailed);
   const type = prices.schema.getRootType(operation.operation);
   let root: SelectionPlan;
   try {
@@ -145,10 +144,9 @@ function makePlan(
   const { size, pass, varying, variables } = planner;
   if (!root.varies) {
     const outcome = priced(root, pass);
-    // The graph is now needed only to point at a field, so a huge one is let go.
-    return size > maxKeptFor(tokens)
-      ? done(0, { ...outcome, root: NO_SELECTION })
-      : done(size, outcome);
+    if (detailed && size <= maxKeptFor(tokens) / 2) return done(size, outcome);
+    // Better to point at the whole operation than to plan a huge one again for each refusal.
+    return done(0, { ...outcome, root: NO_SELECTION });
   }
   const definitions = (operation.variableDefinitions ?? []).filter(({ variable }) =>
     variables.has(variable.name.value),

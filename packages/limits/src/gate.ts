@@ -40,7 +40,7 @@ export class Gate {
     this.options = options;
     this.maxTokens = maxTokens;
     this.estimator = new Estimator(costSettings(options));
-    this.judge = new Judge(options);
+    this.judge = new Judge(options, this.estimator);
   }
 
   admit(scope: Scope, args: ExecutionArgs): MaybePromise<Answer> {
@@ -60,12 +60,13 @@ export class Gate {
       );
     }
 
-    const estimate = this.estimator.estimate(schema, document, definition, variables);
+    const subject = { schema, document, operation: definition, inputs: variables };
+    const estimate = this.estimator.estimate(subject);
     if (estimate.kind === 'too large') return this.tooLarge(estimate.reason, operation, definition);
     if (estimate.kind === 'bad variables') return this.leaveToExecutor(scope, definition);
     const { cost } = estimate;
     const batch = request && this.batches.get(request);
-    const error = this.judge.verdict(estimate, operation, definition, batch);
+    const error = this.judge.verdict(estimate, subject, operation, batch);
     const charges = budget !== undefined && cost.complexity > 0;
     // Variables that do not bear on the price are coerced only when the answer depends on them.
     if ((error || charges) && hasBadVariables(args, definition)) {

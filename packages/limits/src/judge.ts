@@ -8,7 +8,7 @@ import {
   type PerOperation,
 } from '@sluice/core';
 import type { ASTNode, FieldNode, GraphQLError } from 'graphql';
-import type { Priced } from './estimator.ts';
+import type { Estimator, Priced, Subject } from './estimator.ts';
 import { saturate, tidy, type Figure, type OperationCost } from './figures.ts';
 import type { LimitsOptions } from './options.ts';
 import type { FieldPlan, SelectionPlan } from './plan.ts';
@@ -38,9 +38,10 @@ interface Limit {
 /** Holds an operation's figures against the limits. */
 export class Judge {
   private readonly limits: readonly Limit[];
+  private readonly estimator: Estimator;
   private readonly onError: ErrorListener | undefined;
 
-  constructor({ introspection = {}, onError, ...options }: LimitsOptions) {
+  constructor({ introspection = {}, onError, ...options }: LimitsOptions, estimator: Estimator) {
     const limits: Limit[] = [
       { name: 'depth', figure: 'depth', max: options.maxDepth ?? 20 },
       { name: 'complexity', figure: 'complexity', max: options.maxComplexity ?? 100_000 },
@@ -51,14 +52,15 @@ export class Judge {
       { name: 'aliases', figure: 'metaAliases', max: introspection.maxAliases ?? 30 },
     ];
     this.limits = limits.filter(({ max }) => max !== Infinity);
+    this.estimator = estimator;
     this.onError = onError;
   }
 
   /** The error for the first limit that is broken. */
   verdict(
-    { cost, figures, root, pass }: Priced,
+    { cost, figures, pass }: Priced,
+    subject: Subject,
     operation: Operation,
-    definition: ASTNode,
     batch: Tally | undefined,
   ): GraphQLError | undefined {
     if (pass.unsliced) return unsliced(pass.unsliced);
@@ -67,16 +69,22 @@ export class Judge {
       const max = typeof limit.max === 'number' ? limit.max : this.ask(limit, operation);
       const value = figure === name ? cost[name] : figures[figure];
       if (value > max) {
-        const subject = figure === name ? 'The operation' : "The operation's introspection";
-        return exceeded(subject, name, value, max, culprit(root, figure, max) ?? definition);
+        const what = figure === name ? 'The operation' : "The operation's introspection";
+        return exceeded(what, name, value, max, this.locate(subject, figure, max));
       }
       if (batch !== undefined && figure === 'complexity' && value > 0) {
         const total = tidy(saturate(batch.complexity + value));
         if (total > max)
-          return exceeded('With this operation, the batch', name, total, max, definition);
+          return exceeded('With this operation, the batch', name, total, max, subject.operation);
       }
     }
     return undefined;
+  }
+
+  private locate(subject: Subject, figure: Figure, max: number): ASTNode {
+    const detailed = this.estimator.estimate(subject, true);
+    const field = detailed.kind === 'priced' ? culprit(detailed.root, figure, max) : undefined;
+    return field ?? subject.operation;
   }
 
   /** A limit that is no number would compare as false and let everything in, so it becomes 0. */
@@ -89,9 +97,9 @@ export class Judge {
   }
 }
 
-function exceeded(subject: string, name: Name, value: number, max: number, node: ASTNode) {
+function exceeded(what: string, name: Name, value: number, max: number, node: ASTNode) {
   const { option, code, noun } = LIMITS[name];
-  const message = `${subject} has ${noun} of ${value}, but the limit is ${max}.`;
+  const message = `${what} has ${noun} of ${value}, but the limit is ${max}.`;
   return refusal(message, code, node, { [name]: value, [option]: max });
 }
 

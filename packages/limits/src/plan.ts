@@ -12,6 +12,7 @@ const plainLeaves = new WeakMap<FieldPrice, Pick<FieldPlan, 'branches' | 'figure
 
 /** The merged fields that are selected on an object of one type. */
 export class SelectionPlan implements Step {
+  /** Empty unless the plan is a detailed one. */
   readonly fields: readonly FieldPlan[];
   /** The lists that take their size from the parent field. `figures` leaves them out. */
   readonly pages: readonly FieldPlan[];
@@ -20,8 +21,8 @@ export class SelectionPlan implements Step {
   private readonly constant = new Figures();
   private readonly varying: readonly FieldPlan[];
 
-  constructor(fields: readonly FieldPlan[], sizedFields: readonly string[]) {
-    this.fields = fields;
+  constructor(fields: readonly FieldPlan[], sizedFields: readonly string[], detailed: boolean) {
+    this.fields = detailed ? fields : NO_FIELDS;
     let pages: FieldPlan[] | undefined;
     let varying: FieldPlan[] | undefined;
     let varies = false;
@@ -32,6 +33,7 @@ export class SelectionPlan implements Step {
       else if (field.varies) (varying ??= []).push(field);
       else this.constant.add(field.figures);
     }
+    // A copy sheds the spare room of a grown array.
     this.pages = pages?.slice() ?? NO_FIELDS;
     this.varying = varying?.slice() ?? NO_FIELDS;
     this.varies = varies;
@@ -50,7 +52,7 @@ export class SelectionPlan implements Step {
   }
 }
 
-export const NO_SELECTION = new SelectionPlan([], []);
+export const NO_SELECTION = new SelectionPlan([], [], false);
 
 /** One type that a field may return. */
 export class Branch {

@@ -32,12 +32,15 @@ export class Planner {
   size = 0;
   private readonly prices: PriceList;
   private readonly collector: Collector;
+  private readonly detailed: boolean;
   private readonly selections = new Map<SelectionSetNode | string, Variants>();
   private readonly ids = new Map<SelectionSetNode, number>();
   private readonly terms = new Map<FieldNode, Terms>();
   private representatives: Representatives | undefined = undefined;
 
-  constructor(prices: PriceList, collector: Collector) {
+  /** A detailed plan holds on to every field, so that a refusal can point at one. */
+  constructor(prices: PriceList, collector: Collector, detailed: boolean) {
+    this.detailed = detailed;
     this.prices = prices;
     this.collector = collector;
   }
@@ -61,8 +64,7 @@ export class Planner {
       const price = this.prices.priceOf(type, nodes[0].name.value);
       if (price !== undefined) fields.push(this.field(price, nodes));
     }
-    // The copy sheds the spare room of a grown array, as the plan is kept.
-    plan = this.schedule(new SelectionPlan(fields.slice(), sizedFields));
+    plan = this.schedule(new SelectionPlan(fields, sizedFields, this.detailed));
     known.set(variant, plan);
     return plan;
   }
