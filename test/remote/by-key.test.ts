@@ -89,6 +89,12 @@ describe('errors', () => {
     expect(outcomes).toEqual(['Very odd 1.', { id: '2', oddHard: 'even' }, null]);
   });
 
+  test('one in a row that `rows` rebuilds still finds its key', async () => {
+    const rows = (data) => data.users.map((row) => ({ ...row }));
+    const outcomes = await outcomesOf(usersWith('oddSoft', { rows }), [1, 2, 999]);
+    expect(outcomes).toEqual(['Odd 1.', { id: '2', oddSoft: 'even' }, null]);
+  });
+
   test('one that took the whole list, and an invalid key, spare the other keys', async () => {
     const query = 'query ($ids: [Int!]!) { users: strictUsers(ids: $ids) { id oddHard } }';
     const even = range(40).map((n) => 2 * n);

@@ -26,17 +26,18 @@ export async function fetchRows(keys: readonly unknown[], source: RowSource): Pr
   const fail = (key: unknown, error: Error): void => void found.push([new FailedKey(key, error)]);
 
   const ask: Ask<unknown> = async (group, round) => {
-    const { byKey, strays } = round === 0 ? first : sortOut(await source.ask(group), source);
+    const { byKey, strays, rebuilt } =
+      round === 0 ? first : sortOut(await source.ask(group), source);
+    const rowProvesNothing = source.groups || rebuilt;
     const inDoubt: unknown[] = [];
     for (const key of group) {
       const { rows = [], error = undefined } = byKey.get(source.idOf(key)) ?? {};
       if (error) fail(key, errorOf(error));
-      else if (strays.length > 0 && (source.groups || rows.length === 0)) inDoubt.push(key);
+      else if (strays.length > 0 && (rowProvesNothing || rows.length === 0)) inDoubt.push(key);
       else found.push(rows);
     }
     const refusal = strays.find((error) => endsRetries(error, round));
-    const isClear = (source.groups ? group : inDoubt).length === 1;
-    if (!refusal && !isClear) return { bystanders: [], suspects: inDoubt };
+    if (!refusal && group.length > 1) return { bystanders: [], suspects: inDoubt };
     for (const key of inDoubt) fail(key, errorOf(refusal ?? strays[0]));
     return undefined;
   };
@@ -86,7 +87,16 @@ function sortOut(reply: Reply, source: RowSource) {
   });
   const general = strays.find((error) => !liesInAnItem(error, source.variable));
   if (general) throw errorOf(general);
-  return { byKey, strays };
+  // No path leads to a row that the user's `rows` made anew.
+  const originals = objectsIn(data, new Set());
+  return { byKey, strays, rebuilt: [...byRow.keys()].some((row) => !originals.has(row)) };
+}
+
+function objectsIn(value: unknown, objects: Set<unknown>): Set<unknown> {
+  if (typeof value !== 'object' || value === null || objects.has(value)) return objects;
+  objects.add(value);
+  for (const inner of Object.values(value)) objectsIn(inner, objects);
+  return objects;
 }
 
 /** A user's `rows` may trip over a `null` that an error left. The error is then what counts. */
