@@ -1,10 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { defineConfig } from 'tsdown';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 const plugins = Object.keys(exports)
   .map((subpath) => subpath.slice('./'.length))
-  .filter((name) => existsSync(`packages/${name}/src/index.ts`));
+  .filter((name) => name !== '' && name !== 'package.json');
 
 export default defineConfig({
   entry: {

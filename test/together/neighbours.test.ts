@@ -15,7 +15,7 @@ import { createSchema, useExecutionCancellation } from 'graphql-yoga';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { collect, gate, never, range } from '../support/async.ts';
-import { envelopHost, interpretingHosts, yogaHost } from '../support/hosts.ts';
+import { envelopHost, hosts, interpretingHosts, yogaHost } from '../support/hosts.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
 const typeDefs = `
@@ -323,4 +323,13 @@ test('useLimits alone, and tracing that is not asked for, open no scope', async 
   const server = yogaHost.start({ schema, plugins });
   expect((await server.execute('{ broken }')).data.broken).toBe(0);
   expect((await server.execute('query Traced { broken }')).data.broken).toBe(1);
+});
+
+test.each(hosts)('the operation that was judged is the one that runs, on $name', async (host) => {
+  const { schema, plugins } = setUp();
+  const server = host.start({ schema, plugins });
+  const query = 'query Many($n: Int) { posts(first: $n) { id } } query Cheap { __typename }';
+  const ask = (operationName, n) => server.execute(query, { operationName, variables: { n } });
+  expect((await ask('Many', 1)).data).toEqual({ posts: [{ id: 1 }] });
+  expect((await ask('Cheap', 1000)).data).toEqual({ __typename: 'Query' });
 });

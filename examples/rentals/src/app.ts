@@ -1,28 +1,30 @@
-import { useApolloTracing, useLoaders } from 'graphql-sluice';
 import { createPubSub, createYoga, type Plugin, type YogaServerInstance } from 'graphql-yoga';
 import { createContext, type Context, type Events } from './context.ts';
 import type { Database } from './database.ts';
+import { createPlugins, type PluginSettings } from './plugins.ts';
 import { schema, toId } from './schema.ts';
 
 export const SAMPLE_QUERY =
   '{ rentals(first: 100) { nodes { owner { name } bookings { guest { name } } } } }';
 
-export interface AppOptions {
+export interface AppOptions extends PluginSettings {
   database: Database;
-  batching?: boolean;
+  morePlugins?: Plugin[];
 }
 
 export function createApp({
   database,
-  batching = true,
+  morePlugins = [],
+  ...settings
 }: AppOptions): YogaServerInstance<object, Context> {
   const events: Events = createPubSub();
   return createYoga<object, Context>({
     schema,
     context: ({ request }) =>
       createContext(database, events, toId(request.headers.get('x-user-id'))),
+    logging: settings.log ? 'warn' : false,
     graphiql: { defaultQuery: SAMPLE_QUERY },
-    plugins: [useLoaders({ enabled: batching }), useApolloTracing(), useStatementCount()],
+    plugins: [...createPlugins(settings), useStatementCount(), ...morePlugins],
   });
 }
 

@@ -1,4 +1,3 @@
-import { GraphQLError } from 'graphql';
 import { createSchema } from 'graphql-yoga';
 import type { Context } from './context.ts';
 import { bookingsByRental, rentals, users } from './loaders.ts';
@@ -7,9 +6,8 @@ import { typeDefs } from './type-defs.ts';
 
 const MAX_INT = 2 ** 31 - 1;
 
-function badInput(message: string): GraphQLError {
-  return new GraphQLError(message, { extensions: { code: 'BAD_USER_INPUT' } });
-}
+/** A client's mistake. `useRescue` turns it into an error that is not masked. */
+export class BadInput extends Error {}
 
 /** An id that Postgres cannot read would fail the whole batch, so it is caught here. */
 export function toId(text: string | null | undefined): number | undefined {
@@ -17,7 +15,7 @@ export function toId(text: string | null | undefined): number | undefined {
 }
 
 function pageSize(name: string, size: number | null): number {
-  if (size === null || size < 0) throw badInput(`"${name}" must be 0 or more.`);
+  if (size === null || size < 0) throw new BadInput(`"${name}" must be 0 or more.`);
   return size;
 }
 
@@ -28,7 +26,7 @@ async function rentalPage(
 ): Promise<object> {
   const first = pageSize('first', args.first);
   const after = args.after == null ? 0 : toId(args.after);
-  if (after === undefined) throw badInput('"after" is not a cursor of this list.');
+  if (after === undefined) throw new BadInput('"after" is not a cursor of this list.');
   const rows = await sql<Rental>(
     'SELECT * FROM sluice_rentals.rentals WHERE id > $1 ORDER BY id LIMIT $2',
     after,
@@ -64,9 +62,9 @@ async function book(
   { sql, events, viewerId }: Context,
 ): Promise<Booking> {
   const [guest, rental] = await Promise.all([users.load(viewerId), rentals.load(toId(rentalId))]);
-  if (!guest) throw badInput('Say who books with the header "x-user-id", for example 1.');
-  if (!rental) throw badInput('There is no such rental.');
-  if (nights < 1) throw badInput('"nights" must be 1 or more.');
+  if (!guest) throw new BadInput('Say who books with the header "x-user-id", for example 1.');
+  if (!rental) throw new BadInput('There is no such rental.');
+  if (nights < 1) throw new BadInput('"nights" must be 1 or more.');
   const [booking] = await sql<Booking>(
     'INSERT INTO sluice_rentals.bookings (rental_id, guest_id, nights) VALUES ($1, $2, $3) RETURNING *',
     rental.id,
@@ -105,10 +103,19 @@ export const schema = createSchema<Context>({
     Rental: {
       owner: users.field((rental: Rental) => rental.owner_id),
       bookings: bookingsByRental.field((rental: Rental) => rental.id),
+      // A DELIBERATE N+1, for the monitor to find. To mend it, sum `bookingsByRental.load(rental.id)`.
+      nightsSold: (rental: Rental, _: unknown, { sql }: Context) =>
+        countOf(
+          sql(
+            'SELECT coalesce(sum(nights), 0)::int AS count FROM sluice_rentals.bookings WHERE rental_id = $1',
+            rental.id,
+          ),
+        ),
     },
     Booking: {
       rental: rentals.field((booking: Booking) => booking.rental_id),
       guest: users.field((booking: Booking) => booking.guest_id),
+      guestEmail: async (booking: Booking) => (await users.load(booking.guest_id))?.email,
     },
   },
 });

@@ -1,4 +1,8 @@
+import { costDirectives } from 'graphql-sluice';
+
 export const typeDefs = /* GraphQL */ `
+  ${costDirectives}
+
   type Query {
     rentals(first: Int = 20, after: ID): RentalConnection!
     rental(id: ID!): Rental
@@ -39,7 +43,9 @@ export const typeDefs = /* GraphQL */ `
     title: String!
     price: Int!
     owner: User!
-    bookings: [Booking!]!
+    bookings: [Booking!]! @listSize(assumedSize: 5)
+    "A deliberate N+1: one statement for each rental. Find it in the inspector."
+    nightsSold: Int @cost(weight: 10)
   }
 
   type Booking {
@@ -47,6 +53,8 @@ export const typeDefs = /* GraphQL */ `
     nights: Int!
     rental: Rental!
     guest: User!
+    "For the guest and the owner only, as named by the x-user-id header."
+    guestEmail: String
   }
 
   type User {

@@ -8,11 +8,12 @@ describe.for(['PGlite', 'Postgres'])('the example on %s', (engine) => {
   const skip = engine === 'Postgres' && !url;
   let database;
   let client;
+  const lines = [];
   const ask = async (query, headers) => client.execute(query, { headers });
 
   beforeAll(async () => {
     database = await openDatabase(url);
-    client = clientOf(createApp({ database }));
+    client = clientOf(createApp({ database, log: (line) => lines.push(line) }));
   });
   afterAll(() => database.close());
 
@@ -53,6 +54,16 @@ describe.for(['PGlite', 'Postgres'])('the example on %s', (engine) => {
     expect((await ask('{ rentals(first: -1) { totalCount } }')).errors[0].message).toContain(
       '0 or more',
     );
+  });
+
+  test.skipIf(skip)('the inspector finds the N+1', async () => {
+    await ask('{ rentals { nodes { nightsSold } } }');
+    expect(lines).toContainEqual(
+      expect.stringContaining('Rental.nightsSold made 20 backend calls'),
+    );
+    expect(
+      (await client.yoga.fetch('http://localhost/inspector')).headers.get('content-type'),
+    ).toContain('text/html');
   });
 
   test.skipIf(skip)('sends a booking to subscribers', async () => {

@@ -2,6 +2,7 @@ import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { frames } from './frame.ts';
 import { Lifecycle, type Payload } from './lifecycle.ts';
 import { adopt, ignore, isAsyncIterable, isThenable, whenReady } from './maybe-async.ts';
+import { withOperationAlone } from './operation-alone.ts';
 import type { Registry } from './registry.ts';
 import type { Scope } from './scope.ts';
 import { IncrementalStream, SubscriptionStream } from './streams.ts';
@@ -77,9 +78,10 @@ function admit(registry: Registry, scope: Scope, execute: Execute, index: number
       return refusal;
     });
   }
-  if (!run.tracked) return execute(args);
+  const admitted = registry.compiles ? withOperationAlone(args) : args;
+  if (!run.tracked) return execute(admitted);
   registry.prepareFields(args.schema);
-  return execute(withFieldResolver(scope, args));
+  return execute(withFieldResolver(scope, admitted));
 }
 
 /** Fields with no resolver reach the core through `fieldResolver`, for this operation alone. */

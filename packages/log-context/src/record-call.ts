@@ -2,7 +2,7 @@ import { assertOption, currentFrame, is, type Frame, type Scope } from '@sluice/
 
 /**
  * Tells the monitor and the test harness that the running field or batch calls a backend. The label
- * is stored, so it should name the call and hold no data. Outside an operation it does nothing.
+ * shows in test reports, so it should name the call and hold no data. Outside an operation it does nothing.
  */
 export function recordCall(label: string): void {
   assertOption('recordCall', 'label', label, is.name);
