@@ -1,4 +1,4 @@
-export type { Operation, PerOperation, PluginOptions } from '@sluice/core';
+export type { Operation, PerOperation, PluginOptions, SluicePlugin } from '@sluice/core';
 export {
   useGuards,
   type AllowRules,

@@ -43,7 +43,7 @@ export {
 } from './options.ts';
 export type { Phase } from './phases.ts';
 export type { Pipeline } from './pipeline.ts';
-export { createPlugin } from './plugin.ts';
+export { createPlugin, type SluicePlugin } from './plugin.ts';
 export { isFinal } from './resolve-plain.ts';
 export { Scope, type Cost, type Run } from './scope.ts';
 export { siteOf, type FieldSite, type Resolver } from './site.ts';

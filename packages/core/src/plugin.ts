@@ -1,4 +1,4 @@
-import type { Plugin } from '@envelop/core';
+import type { OnPluginInitEventPayload, Plugin } from '@envelop/core';
 import type { ExecutionArgs } from 'graphql';
 import { createCoordinator, registryOf } from './coordinator.ts';
 import type { Extension } from './extension.ts';
@@ -6,10 +6,18 @@ import { frames } from './frame.ts';
 import { withFieldResolver, type Execute } from './run-operation.ts';
 import { isCustomResolver } from './wrap.ts';
 
+/**
+ * A plugin for Envelop or Yoga. Their own `Plugin` type fits only a list of plugins with exactly its
+ * context, whereas this fits any.
+ */
+export interface SluicePlugin {
+  onPluginInit(host: unknown): void;
+}
+
 /** An Envelop plugin that registers `extensions` with its server's one coordinator. */
-export function createPlugin(...extensions: Extension[]): Plugin {
+export function createPlugin(...extensions: Extension[]): SluicePlugin {
   return {
-    onPluginInit({ plugins, addPlugin }) {
+    onPluginInit({ plugins, addPlugin }: OnPluginInitEventPayload<object>) {
       let registry = plugins.map(registryOf).find((found) => found !== undefined);
       if (registry === undefined) {
         const coordinator = createCoordinator();

@@ -1,4 +1,4 @@
-import type { Plugin } from '@envelop/core';
+import type { OnPluginInitEventPayload } from '@envelop/core';
 import {
   assertOption,
   assertOptions,
@@ -9,6 +9,7 @@ import {
   type Extension,
   type PluginOptions,
   type Rule,
+  type SluicePlugin,
 } from '@sluice/core';
 import { allowing } from './allow.ts';
 import { Policy } from './policy.ts';
@@ -37,21 +38,21 @@ const RULE_MAP: Rule = {
 const RULES = { ...pluginRules, allow: RULE_MAP, visible: RULE_MAP, maxSchemas: is.count };
 
 /** Denies fields and objects with `allow`, and hides parts of the schema with `visible`. */
-export function useGuards<Context = unknown>(options: GuardsOptions<Context> = {}): Plugin {
+export function useGuards<Context = unknown>(options: GuardsOptions<Context> = {}): SluicePlugin {
   assertOptions('useGuards', options, RULES);
   const { enabled = true, onError, maxSchemas = 32 } = options;
   const allow = readRules('allow', options.allow);
   const visible = readRules('visible', options.visible) as Map<string, VisibilityRule>;
   const guards = allow.size > 0 ? [allowing(new Policy(allow), enabled)] : [];
   return {
-    onPluginInit(server) {
+    onPluginInit(server: OnPluginInitEventPayload<object>) {
       const extensions: Extension[] = [...guards];
       if (visible.size > 0) {
         const visibility = visibilityOf(server.plugins);
         visibility.add({ rules: visible, enabled, onError, maxSchemas });
         extensions.push(visibility.extension);
       }
-      createPlugin(...extensions).onPluginInit!(server);
+      createPlugin(...extensions).onPluginInit(server);
     },
   };
 }

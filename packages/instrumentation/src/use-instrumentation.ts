@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   assertOptions,
   callSafely,
@@ -13,6 +12,7 @@ import {
   type Observer,
   type Phase,
   type Scope,
+  type SluicePlugin,
 } from '@sluice/core';
 import { askOnce } from './field-hooks.ts';
 import type { BatchOutcome, InstrumentationOptions, OperationDetails } from './hooks.ts';
@@ -22,7 +22,7 @@ const RULES = { ...pluginRules, operation: is.function, field: is.function, batc
 /** Hooks around operations, fields and batches. Those of several plugins nest like brackets. */
 export function useInstrumentation<Context = unknown>(
   options: InstrumentationOptions<Context>,
-): Plugin {
+): SluicePlugin {
   assertOptions('useInstrumentation', options, RULES);
   const {
     enabled,

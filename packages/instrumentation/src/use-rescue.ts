@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   assertOption,
   assertOptions,
@@ -8,6 +7,7 @@ import {
   type PluginOptions,
   type ResolverCall,
   type Rule,
+  type SluicePlugin,
 } from '@sluice/core';
 
 type ErrorClass<Instance = unknown> = abstract new (...args: never[]) => Instance;
@@ -42,7 +42,7 @@ const RESCUES: Rule = {
 export function useRescue<Context = unknown>(
   rescues: readonly Rescue[],
   options: PluginOptions<Context> = {},
-): Plugin {
+): SluicePlugin {
   assertOption('useRescue', 'rescues', rescues, RESCUES);
   assertOptions('useRescue', options, pluginRules);
   return createPlugin({

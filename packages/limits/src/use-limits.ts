@@ -1,5 +1,4 @@
-import type { Plugin } from '@envelop/core';
-import { createPlugin } from '@sluice/core';
+import { createPlugin, type SluicePlugin } from '@sluice/core';
 import { assertPriceable } from './check-schema.ts';
 import { guardDocuments } from './document-guard.ts';
 import { Gate } from './gate.ts';
@@ -12,13 +11,13 @@ interface YogaHooks {
 }
 
 /** Refuses an operation that is too deep, too dear or too large, before any resolver runs. */
-export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {}): Plugin {
+export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {}): SluicePlugin {
   assertLimitsOptions(options as LimitsOptions);
   const settings = { ...options } as LimitsOptions;
   const { enabled, onError, maxTokens = 15_000 } = settings;
-  if (enabled === false) return {};
+  if (enabled === false) return { onPluginInit() {} };
   const gate = new Gate(settings, maxTokens);
-  const plugin: Plugin & YogaHooks = {
+  const plugin: SluicePlugin & YogaHooks = {
     ...createPlugin({
       stage: 'limits',
       gateOnly: true,

@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   assertOption,
   assertOptions,
@@ -11,6 +10,7 @@ import {
   type PluginOptions,
   type Rule,
   type Scope,
+  type SluicePlugin,
 } from '@sluice/core';
 import { Dispatcher } from './dispatcher.ts';
 import type { LazyClass } from './lazy.ts';
@@ -43,7 +43,7 @@ interface Shared {
 }
 
 /** Gives each operation its loaders. Disabled, every load still works, fetched alone and uncached. */
-export function useLoaders<Context = unknown>(options: LoadersOptions<Context> = {}): Plugin {
+export function useLoaders<Context = unknown>(options: LoadersOptions<Context> = {}): SluicePlugin {
   assertOptions('useLoaders', options, RULES);
   const { enabled = true, onError, lazy: lazyClasses = [], loadAhead = true } = options;
   for (const lazyClass of lazyClasses) assertOption('useLoaders', 'lazy', lazyClass, LAZY_CLASS);

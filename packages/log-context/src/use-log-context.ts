@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   assertOptions,
   createPlugin,
@@ -6,6 +5,7 @@ import {
   pluginRules,
   type PerOperation,
   type PluginOptions,
+  type SluicePlugin,
 } from '@sluice/core';
 import { LogState, type Tags } from './log-state.ts';
 import { RequestIds } from './request-ids.ts';
@@ -21,7 +21,9 @@ export interface LogContextOptions<Context = unknown> extends PluginOptions<Cont
 const RULES = { ...pluginRules, tags: is.perOperation(is.object) };
 
 /** Lets `logContext()` and `sqlComment()` tell which operation, field or loader is running. */
-export function useLogContext<Context = unknown>(options: LogContextOptions<Context> = {}): Plugin {
+export function useLogContext<Context = unknown>(
+  options: LogContextOptions<Context> = {},
+): SluicePlugin {
   assertOptions('useLogContext', options, RULES);
   const { enabled, onError, tags } = options;
   const requestIds = new RequestIds();

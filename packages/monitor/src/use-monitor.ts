@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   assertOptions,
   callSafely,
@@ -9,6 +8,7 @@ import {
   type PerOperation,
   type PluginOptions,
   type Rule,
+  type SluicePlugin,
 } from '@sluice/core';
 import type { Finding } from './findings/finding.ts';
 import { serveInspector, type InspectorOptions } from './inspector/serve.ts';
@@ -30,7 +30,7 @@ export interface MonitorOptions<Context = unknown> extends PluginOptions<Context
   inspector?: InspectorOptions | undefined;
 }
 
-export type MonitorPlugin = Plugin & {
+export type MonitorPlugin = SluicePlugin & {
   /** A copy of the figures, the findings and the recent traces. */
   snapshot(): MonitorSnapshot;
 };

@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   context,
   createNoopMeter,
@@ -8,7 +7,14 @@ import {
   type MeterProvider,
   type TracerProvider,
 } from '@opentelemetry/api';
-import { callSafely, createPlugin, valueFor, type Observer, type Scope } from '@sluice/core';
+import {
+  callSafely,
+  createPlugin,
+  valueFor,
+  type Observer,
+  type Scope,
+  type SluicePlugin,
+} from '@sluice/core';
 import type { SharedSpans } from './batch-spans.ts';
 import { selectFields } from './field-selection.ts';
 import { Instruments } from './instruments.ts';
@@ -23,7 +29,7 @@ const LIBRARY = 'graphql-sluice';
 /** Reports operations, fields and batches to OpenTelemetry, as spans and as metrics. */
 export function useOpenTelemetry<Context = unknown>(
   options: OpenTelemetryOptions<Context> = {},
-): Plugin {
+): SluicePlugin {
   assertOpenTelemetryOptions(options);
   const settings = { ...options } as OpenTelemetryOptions;
   const { enabled, onError, tracerProvider, meterProvider, fieldMetrics = true } = settings;

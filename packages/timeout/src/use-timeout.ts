@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   assertOption,
   assertOptions,
@@ -12,6 +11,7 @@ import {
   type Operation,
   type PerOperation,
   type PluginOptions,
+  type SluicePlugin,
 } from '@sluice/core';
 import { Countdown } from './countdown.ts';
 
@@ -28,7 +28,7 @@ const RULES = { ...pluginRules, ms: is.perOperation(is.nonNegative), onTimeout: 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Answers at the deadline with everything that had finished. */
-export function useTimeout<Context = unknown>(options: TimeoutOptions<Context>): Plugin {
+export function useTimeout<Context = unknown>(options: TimeoutOptions<Context>): SluicePlugin {
   assertOptions('useTimeout', options, RULES, ['ms']);
   const { enabled, onError, onTimeout } = options;
   return createPlugin({

@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   assertOptions,
   callSafely,
@@ -9,6 +8,7 @@ import {
   type Operation,
   type PerOperation,
   type PluginOptions,
+  type SluicePlugin,
 } from '@sluice/core';
 import { Recorder } from './recorder.ts';
 import type { ApolloTrace } from './trace.ts';
@@ -32,7 +32,7 @@ const RULES = {
 /** Traces each operation in Apollo's format. With no `expose` and no `onTrace`, it records nothing. */
 export function useApolloTracing<Context = unknown>(
   options: ApolloTracingOptions<Context> = {},
-): Plugin {
+): SluicePlugin {
   assertOptions('useApolloTracing', options, RULES);
   const { enabled, onError, expose = true, onTrace, maxResolvers = 50_000 } = options;
   return createPlugin({

@@ -3,11 +3,14 @@ import { GraphQLObjectType, GraphQLString } from 'graphql';
 import {
   defineLoader,
   useApolloTracing,
+  useGuards,
+  useLimits,
   useLoaders,
+  useMonitor,
   type FetchOptions,
   type Operation,
 } from 'graphql-sluice';
-import { createSchema, createYoga } from 'graphql-yoga';
+import { createSchema, createYoga, type Plugin } from 'graphql-yoga';
 
 type Same<A, B> =
   (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -77,3 +80,9 @@ createYoga({
   ],
 });
 envelop({ plugins: [useLoaders()] });
+export const typed: Plugin<{ admin: boolean }>[] = [
+  useLoaders(),
+  useLimits(),
+  useGuards(),
+  useMonitor(),
+];
