@@ -1,28 +1,28 @@
-// Times one variant in a process of its own, and prints one line of JSON.
+// Holds one variant in a process of its own, and times it whenever run.mjs asks.
 import { createHash } from 'node:crypto';
-
-const WARM_UP_MS = 1200;
-const MEASURE_MS = 1000;
 
 const [suite, name, variant] = process.argv.slice(2);
 const { cases } = await import(`./suites/${suite}`);
-const { variants, iterations } = cases.find((one) => one.name === name);
-const run = await variants[variant]();
+const run = await cases.find((one) => one.name === name).variants[variant]();
+const result = JSON.stringify(await run(true)) ?? '';
 
-async function repeat(forMs, times) {
+/** The mean time of an iteration, over at least one and at least `forMs`. */
+async function time({ forMs }) {
   const start = performance.now();
   let count = 0;
   do {
     await run();
     count++;
-  } while (times ? count < times : performance.now() - start < forMs);
+  } while (performance.now() - start < forMs);
   return (performance.now() - start) / count;
 }
 
-const digest = createHash('sha256')
-  .update(JSON.stringify(await run(true)) ?? '')
-  .digest('hex');
-await repeat(WARM_UP_MS, iterations);
-const ms = await repeat(MEASURE_MS, iterations);
-const figures = { ms, peakMB: process.resourceUsage().maxRSS / 1024, ...run.notes?.(ms) };
-process.stdout.write(`${JSON.stringify({ digest, figures })}\n`, () => process.exit(0));
+function figures({ ms }) {
+  return { ms, peakMB: process.resourceUsage().maxRSS / 1024, ...run.notes?.(ms) };
+}
+
+process.on('message', async (message) =>
+  process.send(await ('forMs' in message ? time : figures)(message)),
+);
+process.on('disconnect', () => process.exit(0));
+process.send(createHash('sha256').update(result).digest('hex'));

@@ -80,12 +80,22 @@ export function schemaOf({ typeDefs, Query, links }, style) {
   return createSchema({ typeDefs, resolvers });
 }
 
-/** One iteration: a POST through Yoga's `fetch`, with the body read. */
+/** One iteration: parse, validate, context and execute, on Yoga's plugins and executor. */
 export function serve(schema, query, plugins = []) {
   const yoga = createYoga({ schema, plugins, logging: false, context: () => ({ loaders: {} }) });
-  return poster((init) => yoga.fetch('http://localhost/graphql', init), query);
+  const request = new yoga.fetchAPI.Request('http://localhost/graphql', { method: 'POST' });
+  return async (check) => {
+    const host = yoga.getEnveloped({ request, params: { query } });
+    const document = host.parse(query);
+    const [invalid] = host.validate(host.schema, document);
+    if (invalid) throw invalid;
+    const contextValue = await host.contextFactory();
+    const result = await host.execute({ schema: host.schema, document, contextValue });
+    return check ? dataOf(result) : undefined;
+  };
 }
 
+/** One iteration: a POST through `send`, with the body read. */
 export function poster(send, query) {
   const init = {
     method: 'POST',
@@ -94,9 +104,11 @@ export function poster(send, query) {
   };
   return async (check) => {
     const text = await (await send(init)).text();
-    if (!check) return undefined;
-    const { data, errors } = JSON.parse(text);
-    if (errors) throw new Error(errors[0].message);
-    return data;
+    return check ? dataOf(JSON.parse(text)) : undefined;
   };
+}
+
+function dataOf({ data, errors }) {
+  if (errors) throw new Error(errors[0].message);
+  return data;
 }

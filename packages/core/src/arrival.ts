@@ -6,9 +6,12 @@ import { adopt, ignore, isAsyncIterable, isThenable } from './maybe-async.ts';
 
 /** Follows a call whose resolver returned a promise. */
 export function awaitArrival(call: FieldCall, promise: Promise<unknown>): Promise<unknown> {
+  call.scope.hasSuspended = true;
+  return promise === call.lastLoad && !needsFollowing(call) ? promise : follow(call, promise);
+}
+
+function follow(call: FieldCall, promise: Promise<unknown>): Promise<unknown> {
   const { scope } = call;
-  scope.hasSuspended = true;
-  if (promise === call.lastLoad && !needsFollowing(call)) return promise;
   scope.loading?.suspended(call);
   return (scope.deadline?.race(promise, call) ?? promise).then(
     (value) => arrive(call, value),

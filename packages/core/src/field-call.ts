@@ -21,7 +21,7 @@ export class FieldCall implements Waiter {
   readonly scope: Scope;
   readonly site: FieldSite;
   readonly handlers: Handlers | undefined;
-  readonly resolve: Resolver;
+  resolve: Resolver;
   readonly source: unknown;
   args: Record<string, unknown>;
   readonly context: unknown;

@@ -31,17 +31,7 @@ export function resolveField(
   if (preloaded.ready && handlers === undefined && scope.fieldListeners === undefined) {
     return preloaded.value;
   }
-  const handOver: Resolver = () => preloaded.handOver(call);
-  const call: FieldCall = new FieldCall(
-    scope,
-    site,
-    handlers,
-    handOver,
-    source,
-    args,
-    context,
-    info,
-  );
+  const call = new FieldCall(scope, site, handlers, resolve, source, args, context, info);
   return runPreloaded(call, preloaded);
 }
 
@@ -49,7 +39,10 @@ export function resolveField(
 function runPreloaded(call: FieldCall, preloaded: Preloaded): unknown {
   const { requestedAt, arrivedAt, ready, value } = preloaded;
   if (isTimed(call)) call.waitMs = (ready ? arrivedAt : now()) - requestedAt;
-  if (!ready) return runCall(call, requestedAt, false);
+  if (!ready) {
+    call.resolve = () => preloaded.handOver(call);
+    return runCall(call, requestedAt, false);
+  }
   startCall(call, requestedAt);
   endCall(call, false, value, arrivedAt);
   return value;

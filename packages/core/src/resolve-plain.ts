@@ -61,12 +61,9 @@ export function resolveRead(
 ): unknown {
   const { loading, plainListeners } = scope;
   if (!isFinal(scope, property, site.listDepth)) {
-    const isMethod = typeof property === 'function';
-    const resolve: Resolver = isMethod
-      ? (_, methodArgs) => property.call(source, methodArgs, context, info)
-      : () => property;
+    const resolve = resolverOf(property);
     const call = new FieldCall(scope, site, undefined, resolve, source, args, context, info);
-    return runCall(call, startedAt, isMethod);
+    return runCall(call, startedAt, typeof property === 'function');
   }
   const passed = site.loadsAhead ? loading?.claim(site, source, info) : undefined;
   if (plainListeners !== undefined) {
@@ -83,6 +80,12 @@ export function resolveRead(
   }
   if (site.isLeaf || property == null || passed || loading === undefined) return property;
   return loading.loadAhead(site, info, property, site.listDepth);
+}
+
+/** Apart from its caller, which would otherwise allocate these closures' context for every field. */
+function resolverOf(property: unknown): Resolver {
+  if (typeof property !== 'function') return () => property;
+  return (source, args, context, info) => property.call(source, args, context, info);
 }
 
 /** Whether a value, `depth` lists deep, holds nothing to call, await, force or rescue. */

@@ -9,11 +9,11 @@ import {
   type Scope,
   type Waiter,
 } from '@sluice/core';
+import { BatchOptions } from './batch-options.ts';
 import type { Held } from './dispatcher.ts';
 import type { Entry } from './entry.ts';
 import { matchResult } from './match-result.ts';
 import type { Store } from './store.ts';
-import type { FetchOptions } from './types.ts';
 
 /** The frame that a fetch runs in. */
 export class FetchingBatch extends Batch {
@@ -39,20 +39,23 @@ export class PendingBatch implements Held {
   overdue = false;
   /** How many times its keys were sent again to get out of a deadlock. */
   refetches = 0;
+  private readonly capacity: number;
   private readonly scopes: Scope[] = [];
   private readonly calls: FieldCall[] = [];
   /** The earliest round in which each field waits. Code outside any field is `undefined`. */
   private readonly rounds = new Map<FieldSite | undefined, number>();
+  private lastSite: FieldSite | undefined = undefined;
+  private lastRound = 0;
   /** The batches whose fetch waits for this one. */
   private dependents: Set<PendingBatch> | undefined = undefined;
 
   constructor(store: Store) {
     this.store = store;
+    this.capacity = store.dispatcher.batches ? store.definition.maxBatchSize : 1;
   }
 
   get isFull(): boolean {
-    const { dispatcher, definition } = this.store;
-    return this.entries.length >= (dispatcher.batches ? definition.maxBatchSize : 1);
+    return this.entries.length >= this.capacity;
   }
 
   serve(scope: Scope): void {
@@ -60,6 +63,7 @@ export class PendingBatch implements Held {
   }
 
   addCaller(frame: Frame): void {
+    this.serve(frame.scope);
     if (frame.kind === 'field') {
       this.addWaiter(frame, frame.round);
       this.calls.push(frame);
@@ -72,7 +76,11 @@ export class PendingBatch implements Held {
   }
 
   addWaiter(waiter: Waiter, round: number): void {
+    const isRepeat = waiter.site === this.lastSite && round >= this.lastRound;
     this.waiters.push(waiter);
+    if (isRepeat) return;
+    this.lastSite = waiter.site;
+    this.lastRound = round;
     if (round < (this.rounds.get(waiter.site) ?? Infinity)) this.rounds.set(waiter.site, round);
   }
 
@@ -134,7 +142,7 @@ export class PendingBatch implements Held {
     let result: unknown;
     try {
       result = batch.start(() => {
-        const fetched = fetch(keys, fetchOptions(batch, params));
+        const fetched = fetch(keys, new BatchOptions(batch, params));
         return isThenable(fetched) ? adopt(fetched) : fetched;
       });
     } catch (error) {
@@ -168,15 +176,4 @@ export class PendingBatch implements Held {
     // The fetch's promises keep this batch alive as their frame.
     this.entries.length = this.calls.length = this.listeners.length = 0;
   }
-}
-
-/** A getter, as most fetches never read the signal and making one is slow. */
-function fetchOptions(batch: Batch, params: unknown): FetchOptions<unknown> {
-  return {
-    context: batch.scope.loading!.context,
-    params,
-    get signal() {
-      return batch.signal;
-    },
-  };
 }

@@ -1,4 +1,4 @@
-import { keyId, type FieldSite, type Frame, type KeyId, type Scope } from '@sluice/core';
+import { keyId, type FieldSite, type Frame, type KeyId } from '@sluice/core';
 import type { Dispatcher } from './dispatcher.ts';
 import { Entry } from './entry.ts';
 import { Hits } from './hits.ts';
@@ -33,16 +33,14 @@ export class Store {
   }
 
   load(key: unknown, frame: Frame): Promise<unknown> {
-    let entry = this.entryFor(key, this.idOf(key), frame.scope);
+    let entry = this.entryFor(key, this.idOf(key));
     if (frame.kind === 'batch') entry = this.withoutDeadlock(entry, frame as FetchingBatch);
     return this.promiseOf(entry, frame);
   }
 
   /** The cached entry, or a new one in the open batch. */
-  entryFor(key: unknown, id: KeyId, scope: Scope): Entry {
-    const entry = this.entries.get(id) ?? this.enqueue(key, id);
-    entry.batch?.serve(scope);
-    return entry;
+  entryFor(key: unknown, id: KeyId): Entry {
+    return this.entries.get(id) ?? this.enqueue(key, id);
   }
 
   promiseOf(entry: Entry, frame: Frame): Promise<unknown> {
@@ -121,13 +119,14 @@ export class Store {
     }
     const entry = new Entry(key, id, this.open);
     this.open.entries.push(entry);
+    // It may be held, and is now due.
     if (this.open.isFull) this.dispatcher.schedule();
     if (this.dispatcher.batches) this.entries.set(id, entry);
     return entry;
   }
 
   /** A fetch may ask for a key whose own batch is waiting for that fetch. The key is sent again. */
-  private withoutDeadlock(entry: Entry, { pending, scope }: FetchingBatch): Entry {
+  private withoutDeadlock(entry: Entry, { pending }: FetchingBatch): Entry {
     if (!entry.batch?.waitsFor(pending)) return entry;
     if (pending.refetches >= MAX_REFETCHES) {
       throw new Error(
@@ -135,7 +134,6 @@ export class Store {
       );
     }
     const again = this.enqueue(entry.key, entry.id);
-    again.batch!.serve(scope);
     again.batch!.refetches = Math.max(again.batch!.refetches, pending.refetches + 1);
     return again;
   }

@@ -26,10 +26,10 @@ export class Ledger implements Preloaded {
   readonly site: FieldSite;
   /** Missing for a plain property. */
   readonly source: Source | undefined;
-  private readonly objects: unknown[] = [];
+  private objects: unknown[] = [];
   /** An `Entry` for a load, the value itself for a property. */
-  private readonly items: unknown[] = [];
-  private readonly deliveries: Delivery[] = [];
+  private items: unknown[] = [];
+  private deliveries: Delivery[] = [];
   /**
    * Through a shared fragment, another part of the response can claim a line first. With a cache
    * the rightful call then finds its value there. Without one the line has to stay.
@@ -62,10 +62,19 @@ export class Ledger implements Preloaded {
     return this.deliveries[this.line].arrivedAt;
   }
 
-  write(object: unknown, item: unknown, delivery: Delivery): void {
-    this.objects.push(object);
-    this.items.push(item);
-    this.deliveries.push(delivery);
+  /** Adds a line for each index. The ledger may keep the arrays. */
+  write(objects: unknown[], items: unknown[], deliveries: Delivery[]): void {
+    if (this.objects.length === 0) {
+      this.objects = objects;
+      this.items = items;
+      this.deliveries = deliveries;
+      return;
+    }
+    for (let index = 0; index < objects.length; index++) {
+      this.objects.push(objects[index]);
+      this.items.push(items[index]);
+      this.deliveries.push(deliveries[index]);
+    }
   }
 
   claim(object: unknown): this | undefined {

@@ -11,6 +11,8 @@ import {
   defaultFieldResolver,
   getNamedType,
   getNullableType,
+  GraphQLID,
+  GraphQLString,
   isAbstractType,
   isListType,
   isNonNullType,
@@ -33,6 +35,7 @@ export class Step {
   readonly objectType: GraphQLObjectType | undefined;
   /** Whether null is an error, by how many lists deep the value is. */
   readonly required: readonly boolean[];
+  readonly takesAnyString: boolean;
   readonly declaration: Declaration | undefined;
   /** What is selected on each object type. `undefined` if it has a field that we cannot see through. */
   readonly shapes = new Map<GraphQLObjectType, Shape | undefined>();
@@ -44,6 +47,8 @@ export class Step {
     this.responseKey = (nodes[0].alias ?? nodes[0].name).value;
     this.type = getNamedType(site.field.type);
     this.objectType = isObjectType(this.type) ? this.type : undefined;
+    this.takesAnyString =
+      site.listDepth === 0 && (this.type === GraphQLString || this.type === GraphQLID);
     this.required = requiredLevels(site.field.type);
     const declaration = site.field.extensions?.sluice as Declaration | undefined;
     const holds = site.resolve !== undefined && declaration?.resolve === site.resolve;

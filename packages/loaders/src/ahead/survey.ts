@@ -1,5 +1,7 @@
 import { isFinal, type KeyId, type Scope } from '@sluice/core';
 import {
+  GraphQLID,
+  GraphQLInt,
   isEnumType,
   isSpecifiedScalarType,
   type GraphQLLeafType,
@@ -36,6 +38,9 @@ const { __lookupGetter__: lookupGetter } = Object.prototype as unknown as {
  */
 export class Survey {
   readonly findings = new Map<Step, Finding>();
+  private readonly checked = new Map<Shape, unknown>();
+  private lastShape: Shape | undefined = undefined;
+  private lastPrototype: unknown = undefined;
   private readonly surveyor: Surveyor;
   private readonly info: GraphQLResolveInfo;
 
@@ -71,10 +76,11 @@ export class Survey {
   }
 
   private readObject(shape: Shape, object: object, route: string): boolean {
+    if (!this.hasPlainProperties(shape, object)) return false;
     for (const step of shape.properties) {
       const { field, isLeaf, listDepth } = step.site;
-      if (lookupGetter.call(object, field.name) !== undefined) return false;
       const value = (object as Record<string, unknown>)[field.name];
+      if (typeof value === 'string' && step.takesAnyString) continue;
       let below = route;
       if (!isLeaf && value != null) {
         const finding = this.findingFor(step, route);
@@ -96,6 +102,21 @@ export class Survey {
     return true;
   }
 
+  /** Looking for getters is slow, so the first object speaks for the next ones of its class. */
+  private hasPlainProperties(shape: Shape, object: object): boolean {
+    const prototype: unknown = Object.getPrototypeOf(object);
+    if (shape === this.lastShape && prototype === this.lastPrototype) return true;
+    if (this.checked.get(shape) !== prototype) {
+      for (const { site } of shape.properties) {
+        if (lookupGetter.call(object, site.field.name) !== undefined) return false;
+      }
+      this.checked.set(shape, prototype);
+    }
+    this.lastShape = shape;
+    this.lastPrototype = prototype;
+    return true;
+  }
+
   private findingFor(step: Step, parentRoute: string): Finding {
     let finding = this.findings.get(step);
     if (finding === undefined) {
@@ -109,9 +130,11 @@ export class Survey {
 
 /** Throws if not. A custom scalar is the user's code, and is trusted rather than run twice. */
 function serializes(type: GraphQLLeafType, value: unknown): boolean {
-  const { name } = type;
-  if (typeof value === 'string' && (name === 'String' || name === 'ID')) return true;
-  if (typeof value === 'number' && (value | 0) === value && (name === 'Int' || name === 'ID'))
+  if (
+    typeof value === 'number' &&
+    (value | 0) === value &&
+    (type === GraphQLInt || type === GraphQLID)
+  )
     return true;
   if (isEnumType(type) || isSpecifiedScalarType(type)) type.serialize(value);
   return true;

@@ -14,11 +14,14 @@ class Group implements Delivery, Waiter {
   readonly site: FieldSite;
   readonly route: string;
   readonly requestedAt: number;
-  readonly entries: Entry[] = [];
+  /** Its entries lie between these lines of the finding. */
+  readonly from: number;
+  to = 0;
   arrivedAt = 0;
   surveyed = false;
 
-  constructor(scope: Scope, { step, route }: Finding, requestedAt: number) {
+  constructor(scope: Scope, { step, route }: Finding, requestedAt: number, from: number) {
+    this.from = from;
     this.scope = scope;
     this.step = step;
     this.site = step.site;
@@ -72,35 +75,45 @@ export class Walk {
     for (const finding of findings.values()) {
       const { ledger, objects, items } = finding;
       if (ledger.source !== undefined) this.request(finding, at);
-      else objects.forEach((object, index) => ledger.write(object, items[index], passed));
+      else
+        ledger.write(
+          objects,
+          items,
+          objects.map(() => passed),
+        );
     }
   }
 
   private request(finding: Finding, at: number): void {
-    const { ledger, objects, items: keys, ids } = finding;
+    const { ledger, objects, items, ids } = finding;
     const { store } = ledger.source!;
     const { scope } = this.surveyor;
     const groups = new Map<PendingBatch | undefined, Group>();
     let group: Group | undefined;
     let groupBatch: PendingBatch | undefined;
-    for (let index = 0; index < objects.length; index++) {
-      const key = keys[index];
+    // Each key is replaced by its entry.
+    const deliveries = items.map((key, line): Delivery => {
       const entry =
         key == null
           ? new Entry(key, 0).settle(false, emptyValue(store.definition))
-          : store.entryFor(key, ids[index], scope);
+          : store.entryFor(key, ids[line]);
+      items[line] = entry;
       if (group === undefined || entry.batch !== groupBatch) {
         groupBatch = entry.batch;
         group = groups.get(groupBatch);
-        if (group === undefined) groups.set(groupBatch, (group = new Group(scope, finding, at)));
+        if (group === undefined)
+          groups.set(groupBatch, (group = new Group(scope, finding, at, line)));
       }
-      group.entries.push(entry);
-      ledger.write(objects[index], entry, group);
-    }
+      group.to = line + 1;
+      return group;
+    });
+    ledger.write(objects, items, deliveries);
     for (const [batch, waiting] of groups) {
       this.pending++;
+      batch?.serve(scope);
       batch?.addWaiter(waiting, 0);
-      const arrive = (arrivedAt: number): void => this.arrive(waiting, arrivedAt);
+      const arrive = (arrivedAt: number): void =>
+        this.arrive(waiting, items as Entry[], deliveries, arrivedAt);
       const asHit = (): void => void store.hitsOf(waiting.site).listeners.push(arrive);
       // A batch that is already out may settle in this very tick. The executor, being slower to ask,
       // would find its keys cached, and go on together with the field's other keys. So do we.
@@ -109,21 +122,22 @@ export class Walk {
     }
   }
 
-  private arrive(group: Group, at: number): void {
+  private arrive(group: Group, entries: Entry[], deliveries: Delivery[], at: number): void {
     const { scope } = this.surveyor;
     // Too late: the field is to fail with the timeout, not with what the abort made of the batch.
     if (scope.timedOut) return;
     group.arrivedAt = at;
     if (!this.holding.has(this)) return;
     const survey = new Survey(this.surveyor, this.info);
-    const { step, route, entries } = group;
-    group.surveyed =
-      !scope.ended &&
-      !scope.deadline?.hasPassed() &&
-      entries.every(
-        (entry) => !entry.failed && survey.read(step, entry.outcome, step.site.listDepth, route),
-      );
-    if (group.surveyed) this.follow(survey);
-    if (--this.pending === 0 || !group.surveyed) this.release();
+    const { step, route } = group;
+    let known = !scope.ended && !scope.deadline?.hasPassed();
+    for (let line = group.from; known && line < group.to; line++) {
+      if (deliveries[line] !== group) continue;
+      const { failed, outcome } = entries[line];
+      known = !failed && survey.read(step, outcome, step.site.listDepth, route);
+    }
+    group.surveyed = known;
+    if (known) this.follow(survey);
+    if (--this.pending === 0 || !known) this.release();
   }
 }
