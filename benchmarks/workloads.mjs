@@ -112,3 +112,16 @@ function dataOf({ data, errors }) {
   if (errors) throw new Error(errors[0].message);
   return data;
 }
+
+/** Loaders, limits, timeout and log context, with tracing installed but not asked for. */
+export async function suitePlugins() {
+  const { useApolloTracing, useLimits, useLoaders, useLogContext, useTimeout } =
+    await import('../dist/index.js');
+  return [
+    useLoaders(),
+    useLimits(),
+    useTimeout({ ms: 60_000 }),
+    useLogContext(),
+    useApolloTracing({ expose: ({ request }) => request.headers.has('x-apollo-tracing') }),
+  ];
+}

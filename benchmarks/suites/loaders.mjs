@@ -1,21 +1,12 @@
 import { versionInfo } from 'graphql';
-import { nested, schemaOf, serve, small, wide } from '../workloads.mjs';
+import { nested, schemaOf, serve, small, suitePlugins, wide } from '../workloads.mjs';
 
 const sluice = () => import('../../dist/index.js');
 
 const PLUGINS = {
   none: () => [],
-  loaders: async (options) => [(await sluice()).useLoaders(options)],
-  async suite() {
-    const { useApolloTracing, useLimits, useLoaders, useLogContext, useTimeout } = await sluice();
-    return [
-      useLoaders(),
-      useLimits(),
-      useTimeout({ ms: 60_000 }),
-      useLogContext(),
-      useApolloTracing({ expose: ({ request }) => request.headers.has('x-apollo-tracing') }),
-    ];
-  },
+  loaders: async () => [(await sluice()).useLoaders()],
+  suite: suitePlugins,
   tracing: async () => [...(await PLUGINS.loaders()), (await sluice()).useApolloTracing()],
   peerTracing: async () => [(await import('@envelop/apollo-tracing')).useApolloTracing()],
 };

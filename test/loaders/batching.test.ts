@@ -255,3 +255,20 @@ test.each([
     expect(users.batches.splice(0)).toEqual(expected);
   }
 });
+
+test.each(interpretingHosts)(
+  'a query whose rows gain methods still loads, on $name',
+  async (host) => {
+    const users = recordingLoader('user', PATIENT);
+    let author = () => null;
+    const posts = () => range(3).map((id) => ({ author: author(id) }));
+    const server = serve(host, {}, { Query: { posts } });
+    const ask = async () => authors(await server.execute('{ posts { author { name } } }'));
+    await ask();
+    author = (id) => () => sleep(id * 3).then(() => users.load(id));
+    expect(await ask()).toEqual(['user 1', 'user 2', 'user 3']);
+    users.batches.length = 0;
+    await ask();
+    expect(users.batches).toEqual([[1, 2, 3]]);
+  },
+);

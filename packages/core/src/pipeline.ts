@@ -1,3 +1,4 @@
+import type { OperationDefinitionNode } from 'graphql';
 import type { Around, Extension, FieldHandler } from './extension.ts';
 import type { FieldCall } from './field-call.ts';
 import type { FieldSite } from './site.ts';
@@ -18,6 +19,10 @@ export class Pipeline {
   readonly gates: readonly Extension[];
   readonly rescuers: readonly Extension[];
   readonly alwaysTracks: boolean;
+  /** Whether the loaders are the only reason for that. */
+  readonly onlyLoads: boolean;
+  /** For each query that has run, whether its fields without a resolver were all plain values. */
+  readonly plainQueries = new WeakMap<OperationDefinitionNode, boolean>();
   private readonly answers: Answers | undefined;
   private readonly handlers = new WeakMap<FieldSite, Handlers | undefined>();
 
@@ -25,9 +30,11 @@ export class Pipeline {
     this.extensions = extensions;
     this.gates = extensions.filter((extension) => extension.admit);
     this.rescuers = extensions.filter((extension) => extension.rescue);
-    this.alwaysTracks = extensions.some(
+    const tracking = extensions.filter(
       ({ gateOnly, tracksOnDemand }) => !gateOnly && !tracksOnDemand,
     );
+    this.alwaysTracks = tracking.length > 0;
+    this.onlyLoads = this.alwaysTracks && tracking.every(({ stage }) => stage === 'loaders');
     this.answers = extensions.some((extension) => extension.field) ? answers : undefined;
   }
 

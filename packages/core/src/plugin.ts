@@ -3,7 +3,8 @@ import type { ExecutionArgs } from 'graphql';
 import { createCoordinator, registryOf } from './coordinator.ts';
 import type { Extension } from './extension.ts';
 import { frames } from './frame.ts';
-import { withFieldResolver, type Execute } from './run-operation.ts';
+import { withFieldResolver } from './plain-fields.ts';
+import type { Execute } from './run-operation.ts';
 import { isCustomResolver } from './wrap.ts';
 
 /**

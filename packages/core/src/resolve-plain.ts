@@ -61,6 +61,7 @@ export function resolveRead(
 ): unknown {
   const { loading, plainListeners } = scope;
   if (!isFinal(scope, property, site.listDepth)) {
+    scope.hasPlainWork = true;
     const resolve = resolverOf(property);
     const call = new FieldCall(scope, site, undefined, resolve, source, args, context, info);
     return runCall(call, startedAt, typeof property === 'function');
@@ -79,7 +80,9 @@ export function resolveRead(
     }
   }
   if (site.isLeaf || property == null || passed || loading === undefined) return property;
-  return loading.loadAhead(site, info, property, site.listDepth);
+  const delivered = loading.loadAhead(site, info, property, site.listDepth);
+  if (delivered !== property) scope.hasPlainWork = true;
+  return delivered;
 }
 
 /** Apart from its caller, which would otherwise allocate these closures' context for every field. */

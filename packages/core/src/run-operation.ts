@@ -3,10 +3,10 @@ import { frames } from './frame.ts';
 import { Lifecycle, type Payload } from './lifecycle.ts';
 import { adopt, ignore, isAsyncIterable, isThenable, whenReady } from './maybe-async.ts';
 import { withOperationAlone } from './operation-alone.ts';
+import { withFieldResolver } from './plain-fields.ts';
 import type { Registry } from './registry.ts';
 import type { Scope } from './scope.ts';
 import { IncrementalStream, SubscriptionStream } from './streams.ts';
-import { isCustomResolver, quickResolver, watchingResolver } from './wrap.ts';
 
 export type Execute = (args: ExecutionArgs) => unknown;
 
@@ -82,14 +82,6 @@ function admit(registry: Registry, scope: Scope, execute: Execute, index: number
   if (!run.tracked) return execute(admitted);
   registry.prepareFields(args.schema);
   return execute(withFieldResolver(scope, admitted));
-}
-
-/** Fields with no resolver reach the core through `fieldResolver`, for this operation alone. */
-export function withFieldResolver(scope: Scope, args: ExecutionArgs): ExecutionArgs {
-  const run = scope.run!;
-  if (isCustomResolver(args.fieldResolver)) run.fieldResolver = args.fieldResolver;
-  const watches = run.fieldResolver || scope.plainListeners || scope.isSubscription;
-  return { ...args, fieldResolver: watches ? watchingResolver : quickResolver };
 }
 
 function conclude(lifecycle: Lifecycle, result: unknown): unknown {

@@ -62,6 +62,8 @@ export class Scope {
   timedOut = false;
   /** Whether any field has returned a promise. */
   hasSuspended = false;
+  /** Whether a field with no resolver has run code, loaded, or held its value to load ahead. */
+  hasPlainWork = false;
   /** Set by the log context, for `logContext()` to read. */
   logState: unknown = undefined;
   /** Set by a tracer: the ids of the span that is active for the caller. */

@@ -56,6 +56,7 @@ export class Store {
       promise = this.hitsOf(call?.site).add(entry, call);
     }
     if (frame.kind === 'field') frame.lastLoad = promise;
+    else if (frame.kind === 'scope') frame.hasPlainWork = true;
     return promise;
   }
 

@@ -14,6 +14,8 @@ export class Ahead implements Surveyor {
   private readonly dispatcher: Dispatcher;
   private readonly info: GraphQLResolveInfo;
   private readonly ledgers = new Map<FieldNode, Ledger[]>();
+  private lastNode: FieldNode | undefined = undefined;
+  private lastLedger: Ledger | undefined = undefined;
   private readonly walks = new Set<Walk>();
 
   constructor(scope: Scope, dispatcher: Dispatcher, info: GraphQLResolveInfo) {
@@ -49,11 +51,18 @@ export class Ahead implements Surveyor {
     source: unknown,
     { fieldNodes }: GraphQLResolveInfo,
   ): Preloaded | undefined {
+    if (this.lastLedger?.site === site && this.lastNode === fieldNodes[0])
+      return this.lastLedger.claim(source);
     // graphql-jit also lists nodes that are skipped, so the first may not be the one planned.
     for (const node of fieldNodes) {
       const ledgers = this.ledgers.get(node);
       if (ledgers === undefined) continue;
-      for (const ledger of ledgers) if (ledger.site === site) return ledger.claim(source);
+      for (const ledger of ledgers) {
+        if (ledger.site !== site) continue;
+        this.lastNode = node;
+        this.lastLedger = ledger;
+        return ledger.claim(source);
+      }
     }
     return undefined;
   }
@@ -71,6 +80,7 @@ export class Ahead implements Surveyor {
 
   forget(): void {
     this.ledgers.clear();
+    this.lastLedger = undefined;
   }
 
   release(): void {

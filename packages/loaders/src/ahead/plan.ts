@@ -39,6 +39,8 @@ export class Step {
   readonly declaration: Declaration | undefined;
   /** What is selected on each object type. `undefined` if it has a field that we cannot see through. */
   readonly shapes = new Map<GraphQLObjectType, Shape | undefined>();
+  /** Its shape, if every object has the same one with no question asked. */
+  onlyShape: Shape | undefined = undefined;
   leadsToLoad: boolean | undefined = undefined;
 
   constructor(site: FieldSite, nodes: readonly FieldNode[]) {
@@ -113,6 +115,7 @@ export class Plan {
     this.shapeCount++;
     const shape = this.readShape(step, type, context);
     step.shapes.set(type, shape);
+    if (type === step.objectType && !type.isTypeOf) step.onlyShape = shape;
     return shape;
   }
 

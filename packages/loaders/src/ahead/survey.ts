@@ -39,6 +39,7 @@ const { __lookupGetter__: lookupGetter } = Object.prototype as unknown as {
 export class Survey {
   readonly findings = new Map<Step, Finding>();
   private readonly checked = new Map<Shape, unknown>();
+  private lastFinding: Finding | undefined = undefined;
   private lastShape: Shape | undefined = undefined;
   private lastPrototype: unknown = undefined;
   private readonly surveyor: Surveyor;
@@ -70,9 +71,13 @@ export class Survey {
     if (step.site.isLeaf)
       return !step.required[0] || serializes(step.type as GraphQLLeafType, value);
     if (typeof value !== 'object') return false;
-    const type = runtimeType(step, value, this.surveyor.scope.run!, this.info);
-    const shape = type && this.surveyor.plan!.shapeOf(step, type, this.info);
+    const shape = step.onlyShape ?? this.shapeOf(step, value);
     return shape !== undefined && this.readObject(shape, value, route);
+  }
+
+  private shapeOf(step: Step, object: object): Shape | undefined {
+    const type = runtimeType(step, object, this.surveyor.scope.run!, this.info);
+    return type && this.surveyor.plan!.shapeOf(step, type, this.info);
   }
 
   private readObject(shape: Shape, object: object, route: string): boolean {
@@ -118,13 +123,14 @@ export class Survey {
   }
 
   private findingFor(step: Step, parentRoute: string): Finding {
+    if (this.lastFinding?.step === step) return this.lastFinding;
     let finding = this.findings.get(step);
     if (finding === undefined) {
       const route = `${parentRoute}.${step.responseKey}`;
       const ledger = this.surveyor.ledgerFor(step);
       this.findings.set(step, (finding = { step, route, ledger, objects: [], items: [], ids: [] }));
     }
-    return finding;
+    return (this.lastFinding = finding);
   }
 }
 
