@@ -56,8 +56,7 @@ export function createCoordinator(): Plugin {
     phases: Phases,
     errors: readonly unknown[],
   ): void {
-    const observers = registry.extensions.filter((extension) => extension.observesInvalid);
-    if (observers.length === 0) return;
+    if (!registry.extensions.some((extension) => extension.observesInvalid)) return;
     const { params } = (context ?? {}) as {
       params?: { operationName?: string; variables?: Record<string, unknown> };
     };
@@ -67,7 +66,7 @@ export function createCoordinator(): Plugin {
       operationName: params?.operationName,
       variableValues: params?.variables,
     });
-    const scope = createScope(operation, registry.pipelineFor(operation, observers), phases);
+    const scope = createScope(operation, registry.pipelineFor(operation, true), phases);
     const lifecycle = new Lifecycle(scope);
     lifecycle.start();
     lifecycle.deliver({ errors: errors as GraphQLError[] });

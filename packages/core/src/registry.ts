@@ -48,12 +48,15 @@ export class Registry {
     this.schemas.add(schema);
   }
 
-  pipelineFor(operation: Operation, candidates: readonly Extension[] = this.extensions): Pipeline {
-    const enabled = candidates.filter((extension) => isEnabled(extension, operation));
+  pipelineFor(operation: Operation, isInvalid = false): Pipeline {
     let key = '';
-    for (const extension of this.extensions) key += enabled.includes(extension) ? '1' : '0';
+    for (const extension of this.extensions) {
+      const isCandidate = !isInvalid || extension.observesInvalid;
+      key += isCandidate && isEnabled(extension, operation) ? '1' : '0';
+    }
     let pipeline = this.pipelines.get(key);
     if (pipeline === undefined) {
+      const enabled = this.extensions.filter((_, index) => key[index] === '1');
       if (this.pipelines.size >= MAX_PIPELINES) this.pipelines.clear();
       this.pipelines.set(key, (pipeline = new Pipeline(enabled, this.answers)));
     }

@@ -9,6 +9,7 @@ import {
   type Scope,
 } from '@sluice/core';
 import type { GraphQLResolveInfo } from 'graphql';
+import { StartOrder } from './start-order.ts';
 import type { ApolloTrace, TracePhase, TraceResolver } from './trace.ts';
 
 /** Records one scope, and hands over its trace at the end. */
@@ -17,14 +18,12 @@ export class Recorder implements Observer {
   private readonly limit: number;
   private readonly deliver: (trace: ApolloTrace) => void;
   private readonly origin: number;
-  private readonly resolvers: TraceResolver[] = [];
-  /** A call's duration is read at the end, into the entry at the same index. */
+  private readonly resolvers = new StartOrder();
+  /** The calls that did not end at once. Their durations are read at the end, into these entries. */
   private readonly calls: FieldCall[] = [];
   private readonly callEntries: TraceResolver[] = [];
   private readonly batches: Batch[] = [];
   private isOpen = false;
-  private inOrder = true;
-  private latestOffset = 0;
   private droppedResolvers = 0;
   private droppedBatches = 0;
 
@@ -43,6 +42,13 @@ export class Recorder implements Observer {
     this.callEntries.push(entry);
   }
 
+  fieldEnd(call: FieldCall): void {
+    if (this.calls[this.calls.length - 1] !== call || this.scope.ended) return;
+    this.calls.pop();
+    const entry = this.callEntries.pop()!;
+    entry.duration = this.offsetOf(call.endedAt) - entry.startOffset;
+  }
+
   plainField(site: FieldSite, info: GraphQLResolveInfo, startedAt: number, endedAt: number): void {
     const entry = this.record(site, info.path, startedAt);
     if (entry !== undefined) entry.duration = this.offsetOf(endedAt) - entry.startOffset;
@@ -54,15 +60,13 @@ export class Recorder implements Observer {
   }
 
   end(): void {
-    const { scope, resolvers } = this;
+    const { scope } = this;
     // A subscription is traced event by event, unless it failed to open.
     if (this.isOpen) return;
     this.calls.forEach((call, index) => {
       const entry = this.callEntries[index];
       entry.duration = this.offsetOf(call.endedAt || scope.endedAt) - entry.startOffset;
     });
-    // Fields that were loaded ahead are reported late, with their true start.
-    if (!this.inOrder) resolvers.sort((a, b) => a.startOffset - b.startOffset);
     const startedAt = toEpochMs(this.origin);
     const trace: ApolloTrace = {
       version: 1,
@@ -71,7 +75,7 @@ export class Recorder implements Observer {
       duration: this.offsetOf(scope.endedAt),
       parsing: this.spanOf(this.phases.parse),
       validation: this.spanOf(this.phases.validate),
-      execution: { resolvers },
+      execution: { resolvers: this.resolvers.toArray() },
       batches: this.batches.map((batch) => ({
         loader: batch.loader,
         size: batch.size,
@@ -96,22 +100,19 @@ export class Recorder implements Observer {
   private record(site: FieldSite, path: Path, startedAt: number): TraceResolver | undefined {
     // An executor may still run the fields below a null after it has answered.
     if (this.scope.ended) return undefined;
-    if (this.resolvers.length >= this.limit) {
+    if (this.resolvers.size >= this.limit) {
       this.droppedResolvers++;
       return undefined;
     }
-    const startOffset = this.offsetOf(startedAt);
-    if (startOffset < this.latestOffset) this.inOrder = false;
-    this.latestOffset = startOffset;
     const entry = {
       path: toArray(path),
       parentType: site.type.name,
       fieldName: site.field.name,
       returnType: site.returnType,
-      startOffset,
+      startOffset: this.offsetOf(startedAt),
       duration: 0,
     };
-    this.resolvers.push(entry);
+    this.resolvers.add(entry);
     return entry;
   }
 

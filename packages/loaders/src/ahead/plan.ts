@@ -14,10 +14,13 @@ import {
   GraphQLID,
   GraphQLString,
   isAbstractType,
+  isEnumType,
   isListType,
   isNonNullType,
   isObjectType,
+  isSpecifiedScalarType,
   type FieldNode,
+  type GraphQLLeafType,
   type GraphQLNamedType,
   type GraphQLObjectType,
   type GraphQLResolveInfo,
@@ -36,6 +39,8 @@ export class Step {
   /** Whether null is an error, by how many lists deep the value is. */
   readonly required: readonly boolean[];
   readonly takesAnyString: boolean;
+  /** The type of a non-null leaf. A custom scalar is the user's code: trusted rather than run twice. */
+  readonly mustSerialize: GraphQLLeafType | undefined;
   readonly declaration: Declaration | undefined;
   /** What is selected on each object type. `undefined` if it has a field that we cannot see through. */
   readonly shapes = new Map<GraphQLObjectType, Shape | undefined>();
@@ -52,6 +57,8 @@ export class Step {
     this.takesAnyString =
       site.listDepth === 0 && (this.type === GraphQLString || this.type === GraphQLID);
     this.required = requiredLevels(site.field.type);
+    const isBuiltIn = isEnumType(this.type) || isSpecifiedScalarType(this.type);
+    this.mustSerialize = this.required[0] && isBuiltIn ? (this.type as GraphQLLeafType) : undefined;
     const declaration = site.field.extensions?.sluice as Declaration | undefined;
     const holds = site.resolve !== undefined && declaration?.resolve === site.resolve;
     this.declaration = holds ? declaration : undefined;

@@ -1,12 +1,5 @@
 import { isFinal, type KeyId, type Scope } from '@sluice/core';
-import {
-  GraphQLID,
-  GraphQLInt,
-  isEnumType,
-  isSpecifiedScalarType,
-  type GraphQLLeafType,
-  type GraphQLResolveInfo,
-} from 'graphql';
+import type { GraphQLResolveInfo } from 'graphql';
 import type { Ledger } from './ledger.ts';
 import type { Plan, Shape, Step } from './plan.ts';
 import { runtimeType } from './runtime-type.ts';
@@ -68,8 +61,7 @@ export class Survey {
       return true;
     }
     if (!isFinal(this.surveyor.scope, value, 0)) return false;
-    if (step.site.isLeaf)
-      return !step.required[0] || serializes(step.type as GraphQLLeafType, value);
+    if (step.site.isLeaf) return step.mustSerialize?.serialize(value) !== null;
     if (typeof value !== 'object') return false;
     const shape = step.onlyShape ?? this.shapeOf(step, value);
     return shape !== undefined && this.readObject(shape, value, route);
@@ -132,16 +124,4 @@ export class Survey {
     }
     return (this.lastFinding = finding);
   }
-}
-
-/** Throws if not. A custom scalar is the user's code, and is trusted rather than run twice. */
-function serializes(type: GraphQLLeafType, value: unknown): boolean {
-  if (
-    typeof value === 'number' &&
-    (value | 0) === value &&
-    (type === GraphQLInt || type === GraphQLID)
-  )
-    return true;
-  if (isEnumType(type) || isSpecifiedScalarType(type)) type.serialize(value);
-  return true;
 }
