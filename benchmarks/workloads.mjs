@@ -82,7 +82,7 @@ export function schemaOf({ typeDefs, Query, links }, style) {
 
 /** One iteration: parse, validate, context and execute, on Yoga's plugins and executor. */
 export function serve(schema, query, plugins = []) {
-  const yoga = createYoga({ schema, plugins, logging: false, context: () => ({ loaders: {} }) });
+  const yoga = yogaFor(schema, plugins);
   const request = new yoga.fetchAPI.Request('http://localhost/graphql', { method: 'POST' });
   return async (check) => {
     const host = yoga.getEnveloped({ request, params: { query } });
@@ -124,4 +124,14 @@ export async function suitePlugins() {
     useLogContext(),
     useApolloTracing({ expose: ({ request }) => request.headers.has('x-apollo-tracing') }),
   ];
+}
+
+/** One iteration: a whole request through Yoga's `fetch`, JSON included. */
+export function serveRequests(schema, query, plugins = []) {
+  const yoga = yogaFor(schema, plugins);
+  return poster((init) => yoga.fetch('http://localhost/graphql', init), query);
+}
+
+function yogaFor(schema, plugins) {
+  return createYoga({ schema, plugins, logging: false, context: () => ({ loaders: {} }) });
 }

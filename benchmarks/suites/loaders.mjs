@@ -1,5 +1,13 @@
 import { versionInfo } from 'graphql';
-import { nested, schemaOf, serve, small, suitePlugins, wide } from '../workloads.mjs';
+import {
+  nested,
+  schemaOf,
+  serve,
+  serveRequests,
+  small,
+  suitePlugins,
+  wide,
+} from '../workloads.mjs';
 
 const sluice = () => import('../../dist/index.js');
 
@@ -31,6 +39,21 @@ function suiteCase(workload, atMost) {
       DataLoader: variant(workload, 'dataloader', PLUGINS.none),
     },
     ratios: [['suite', 'DataLoader', atMost]],
+  };
+}
+
+function requestCase(makeWorkload) {
+  const through = (style, makePlugins) => async () => {
+    const workload = makeWorkload();
+    return serveRequests(schemaOf(workload, style), workload.query, await makePlugins());
+  };
+  return {
+    name: `whole request, ${makeWorkload.name}`,
+    variants: {
+      suite: through('field', PLUGINS.suite),
+      DataLoader: through('dataloader', PLUGINS.none),
+    },
+    ratios: [['suite', 'DataLoader']],
   };
 }
 
@@ -86,6 +109,8 @@ export const cases = [
   },
   suiteCase(wide, { 24: 1.25 }),
   suiteCase(small, { 24: 1.5 }),
+  requestCase(nested),
+  requestCase(small),
   tracingCase(wide),
   tracingCase(nested),
   {

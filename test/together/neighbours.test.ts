@@ -1,9 +1,6 @@
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { envelop, useEngine, useSchema } from '@envelop/core';
-import { useAPQ } from '@graphql-yoga/plugin-apq';
 import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
 import { useResponseCache } from '@graphql-yoga/plugin-response-cache';
 import SchemaBuilder from '@pothos/core';
@@ -12,10 +9,11 @@ import * as sluice from 'graphql-sluice';
 import { createClient } from 'graphql-ws';
 import { useServer } from 'graphql-ws/use/ws';
 import { createSchema, useExecutionCancellation } from 'graphql-yoga';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { collect, gate, never, range } from '../support/async.ts';
-import { envelopHost, hosts, interpretingHosts, yogaHost } from '../support/hosts.ts';
+import { envelopHost, hosts, interpretingHosts, isGraphql17, yogaHost } from '../support/hosts.ts';
+import { listen } from '../support/http.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
 const typeDefs = `
@@ -63,37 +61,35 @@ function setUp({ ms = 60_000, stuck = never } = {}) {
 
 const codes = ({ errors = [] }) => errors.map((error) => error.extensions?.code);
 
-async function listen(handler) {
-  const http = createServer(handler).listen(0, '127.0.0.1');
-  onTestFinished(() => {
-    http.closeAllConnections();
-    http.close();
-  });
-  await once(http, 'listening');
-  return { http, address: `127.0.0.1:${http.address().port}/graphql` };
-}
-
 describe.each(['before', 'after'])('with the neighbour %s the suite', (place) => {
   function serve(neighbour, { schema, plugins }, options) {
     const all = place === 'before' ? [neighbour, ...plugins] : [...plugins, neighbour];
     return yogaHost.start({ schema, plugins: all, maskedErrors: true, ...options });
   }
 
-  test('a persisted query is batched, and judged with its variables', async () => {
-    const suite = setUp();
-    const server = serve(useAPQ(), suite);
-    const extensions = {
-      persistedQuery: { version: 1, sha256Hash: createHash('sha256').update(QUERY).digest('hex') },
-    };
-    const ask = async (body) => (await server.post({ extensions, ...body })).json();
-    await ask({ query: QUERY });
-    expect((await ask({})).data.posts).toEqual(POSTS);
-    expect(codes(await ask({ variables: { n: 1000 } }))).toEqual(['MAX_COMPLEXITY_EXCEEDED']);
-    expect(suite.users.batches).toEqual([
-      [1, 2],
-      [1, 2],
-    ]);
-  });
+  // The APQ plugin has no release for Yoga 6. The recipes cover persisted operations there.
+  test.skipIf(isGraphql17)(
+    'a persisted query is batched, and judged with its variables',
+    async () => {
+      const { useAPQ } = await import('@graphql-yoga/plugin-apq');
+      const suite = setUp();
+      const server = serve(useAPQ(), suite);
+      const extensions = {
+        persistedQuery: {
+          version: 1,
+          sha256Hash: createHash('sha256').update(QUERY).digest('hex'),
+        },
+      };
+      const ask = async (body) => (await server.post({ extensions, ...body })).json();
+      await ask({ query: QUERY });
+      expect((await ask({})).data.posts).toEqual(POSTS);
+      expect(codes(await ask({ variables: { n: 1000 } }))).toEqual(['MAX_COMPLEXITY_EXCEEDED']);
+      expect(suite.users.batches).toEqual([
+        [1, 2],
+        [1, 2],
+      ]);
+    },
+  );
 
   test('the response cache replays no trace, refusal or timeout, and dodges no limit', async () => {
     const suite = setUp({ ms: ({ name }) => (name === 'Stuck' ? 10 : 60_000) });

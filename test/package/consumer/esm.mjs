@@ -12,4 +12,9 @@ const commonJs = require('graphql-sluice');
 assert.notEqual(commonJs.useLoaders, sluice.useLoaders);
 await batchesAndTraces(commonJs, sluice, commonJs);
 await batchesAndTraces(sluice, commonJs, tracing);
+const { exports } = require('graphql-sluice/package.json');
+for (const subpath of Object.keys(exports).filter((name) => !/opentelemetry|package/.test(name))) {
+  const name = `graphql-sluice${subpath.slice(1)}`;
+  assert.deepEqual(Object.keys(require(name)).toSorted(), Object.keys(await import(name)));
+}
 console.log('passed');
