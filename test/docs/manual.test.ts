@@ -53,9 +53,8 @@ test.skipIf(!process.env.REDIS_URL)('two servers share a cached field', async ()
     serve(manual.cachedDirective, [manual.useFieldCache(redis)], price).execute(
       `{ rentals { price${args} } }`,
     );
-  expect([await ask(''), await ask('')]).toEqual(
-    Array(2).fill({ data: { rentals: [{ price: 10 }, { price: 20 }] } }),
-  );
+  const priced = { data: { rentals: [{ price: 10 }, { price: 20 }] } };
+  expect([await ask(''), await ask('')]).toEqual([priced, priced]);
   expect(price).toHaveBeenCalledTimes(2);
   await ask('(currency: "EUR")');
   expect(price).toHaveBeenCalledTimes(4);

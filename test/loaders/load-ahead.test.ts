@@ -1,6 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { useInstrumentation, useLoaders } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test, vi } from 'vitest';

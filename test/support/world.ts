@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { GraphQLError } from 'graphql';
 import { defineLoader } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';

@@ -1,7 +1,7 @@
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { context } from '@opentelemetry/api';
 import { BasicTracerProvider } from '@opentelemetry/sdk-trace-base';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { graphql } from 'graphql';
 import * as sluice from 'graphql-sluice';
 import { useOpenTelemetry } from 'graphql-sluice/opentelemetry';

@@ -218,9 +218,8 @@ describe('subscriptions', () => {
       yogaHost.start({ schema, plugins }),
       'subscription { posted { secret author { name } } }',
     );
-    expect(events.map(({ data }) => data.posted[1])).toEqual(
-      Array(2).fill({ secret: null, ...POSTS[1] }),
-    );
+    const guarded = { secret: null, ...POSTS[1] };
+    expect(events.map(({ data }) => data.posted[1])).toEqual([guarded, guarded]);
     expect(events.map(({ extensions }) => extensions.tracing.batches.length)).toEqual([1, 1]);
     expect([users.batches, seen.loaders]).toEqual([
       [
