@@ -4,8 +4,9 @@ import { parse } from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { createYoga } from 'graphql-yoga';
 import { expect, test } from 'vitest';
+import { collect } from '../support/async.ts';
 import { clientOf, isGraphql17 } from '../support/hosts.ts';
-import { codesOf, nested, schemaOf, social } from './fixtures.ts';
+import { chain, codesOf, costOf, nested, schemaOf, social } from './fixtures.ts';
 
 const TOO_DEAR = ['MAX_COMPLEXITY_EXCEEDED'];
 const USERS = 'query ($n: Int) { users(first: $n) { id } }';
@@ -70,6 +71,38 @@ test('deferred fields count', async () => {
   const { execute } = start([useDeferStream(), useLimits({ maxDepth: 2 })]);
   const result = await execute('{ me { id ... @defer { best { id } } } }');
   expect(codesOf(result)).toEqual(['MAX_DEPTH_EXCEEDED']);
+});
+
+test.each([
+  ['{ me { id } ... @defer { me { id } } ... @defer { me { id } } }', 6],
+  ['{ ...Me @defer ...Me @defer ...Me } fragment Me on Query { me { id } }', 6],
+  ['{ me { ...Id @defer } me { ...Id @defer } } fragment Id on User { id }', 3],
+  ['{ me { ...Id } me { ...Id name } } fragment Id on User { ... @defer { id } }', 3],
+  ['{ me { id } ... @defer { users(first: 2) { id id } } }', 5],
+  ['{ me { id } ... @defer(if: false) { me { id } } }', 2],
+  ['{ me { id } ... @defer @skip(if: true) { me { id } } }', 2],
+  ['{ users(first: 5) { ... @defer { id @skip(if: true) } } }', 6],
+])('a deferred fragment merges with nothing outside it: %s', async (query, complexity) => {
+  const { schema, calls } = social();
+  const { stream } = start([useDeferStream(), useLimits({ report: true })], schema);
+  const [first] = await collect(stream(query));
+  expect(first.extensions.cost.complexity).toBe(complexity);
+  expect(calls.length * 2).toBeLessThanOrEqual(complexity);
+});
+
+test('whether a fragment is deferred follows the variables of each request', async () => {
+  const { execute } = start([useDeferStream(), useLimits({ maxComplexity: 2 })]);
+  const query = 'query ($on: Boolean! = true) { me { id } ... @defer(if: $on) { me { id } } }';
+  const ask = async (on) => codesOf(await execute(query, { variables: { on } }));
+  expect([await ask(false), await ask(true), await ask()]).toEqual([undefined, TOO_DEAR, TOO_DEAR]);
+});
+
+test('deferred fragments that double are priced by their number, or given up', async () => {
+  const doubling = (count) =>
+    `{ ...F0 } ${chain(count, 'Query', (next) => `${next} @defer ${next} @defer`, 'me { id }')}`;
+  expect(costOf(social().schema, doubling(3)).complexity).toBe(8 * 2 + 6);
+  const { execute } = start([useDeferStream(), useLimits()]);
+  expect(codesOf(await execute(doubling(18)))).toEqual(['DOCUMENT_TOO_LARGE']);
 });
 
 test('a new schema brings its own prices for a cached document', async () => {

@@ -3,6 +3,7 @@ import {
   isAbstractType,
   Kind,
   versionInfo,
+  type DirectiveNode,
   type DocumentNode,
   type FieldNode,
   type FragmentDefinitionNode,
@@ -22,11 +23,22 @@ export interface Parent {
 /** The object's type, or a function that says whether a type condition holds. */
 type Enters = GraphQLObjectType | ((condition: string) => boolean);
 
+/** The fields that merge with one another: those of one deferred fragment, or those of none. */
 interface Walk {
   readonly enters: Enters;
   readonly fields: Map<string, FieldNode[]>;
-  spread: Set<FragmentDefinitionNode> | undefined;
+  /** The merged fields of this walk and of every other on the same object. */
+  readonly found: FieldNode[][];
+  entered: Set<FragmentDefinitionNode | SelectionNode> | undefined;
 }
+
+/** A deferred fragment is far more work than a field, here and for the executor. */
+const STEPS_PER_DEFERRED = 20;
+
+export const TYPENAME: FieldNode = {
+  kind: Kind.FIELD,
+  name: { kind: Kind.NAME, value: '__typename' },
+};
 
 /** Walks selections as an executor does, and gives up once it has done too much work. */
 export class Collector {
@@ -57,11 +69,11 @@ export class Collector {
     );
   }
 
-  /** The fields of `sets` by response key, in the executor's order. */
-  collect(sets: readonly SelectionSetNode[], enters: Enters): Map<string, FieldNode[]> {
-    const walk: Walk = { enters, fields: new Map(), spread: undefined };
+  /** The fields of `sets`, with those that merge in one list. */
+  collect(sets: readonly SelectionSetNode[], enters: Enters): FieldNode[][] {
+    const walk: Walk = { enters, fields: new Map(), found: [], entered: undefined };
     for (const set of sets) this.collectSet(set, walk);
-    return walk.fields;
+    return walk.found;
   }
 
   /** The distinct selection sets of `parents` on an object of `type`. */
@@ -86,7 +98,8 @@ export class Collector {
   private unwrap(set: SelectionSetNode, type: GraphQLObjectType): SelectionSetNode {
     const node = set.selections[0];
     if (set.selections.length !== 1 || node.kind !== Kind.FRAGMENT_SPREAD) return set;
-    const fragment = this.isIncluded(node) ? this.fragmentOf(node) : undefined;
+    const fragment =
+      this.isIncluded(node) && !this.isDeferred(node) ? this.fragmentOf(node) : undefined;
     const applies = fragment && this.applies(fragment.typeCondition.name.value, type);
     return applies ? fragment.selectionSet : set;
   }
@@ -97,23 +110,37 @@ export class Collector {
       if (!this.isIncluded(node)) continue;
       if (node.kind === Kind.FIELD) {
         const key = (node.alias ?? node.name).value;
-        const merged = walk.fields.get(key);
-        if (merged === undefined) walk.fields.set(key, [node]);
-        else merged.push(node);
+        let merged = walk.fields.get(key);
+        if (merged !== undefined) merged.push(node);
+        else {
+          walk.fields.set(key, (merged = [node]));
+          walk.found.push(merged);
+        }
         continue;
       }
       const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : this.fragmentOf(node);
       if (fragment === undefined) continue;
-      if (fragment.kind === Kind.FRAGMENT_DEFINITION) {
-        if (walk.spread?.has(fragment)) continue;
-        (walk.spread ??= new Set()).add(fragment);
+      const isDeferred = this.isDeferred(node);
+      if (isDeferred || fragment !== node) {
+        const entry = isDeferred ? node : fragment;
+        if (walk.entered?.has(entry)) continue;
+        (walk.entered ??= new Set()).add(entry);
       }
       const { enters } = walk;
       const on = fragment.typeCondition?.name.value;
-      if (!on || (typeof enters === 'function' ? enters(on) : this.applies(on, enters))) {
-        this.collectSet(fragment.selectionSet, walk);
-      }
+      if (on && !(typeof enters === 'function' ? enters(on) : this.applies(on, enters))) continue;
+      if (isDeferred) this.collectDeferred(fragment.selectionSet, walk);
+      else this.collectSet(fragment.selectionSet, walk);
     }
+  }
+
+  /** Yoga 5 runs each deferred fragment by itself, resolving again what others have resolved. */
+  private collectDeferred(set: SelectionSetNode, { enters, found }: Walk): void {
+    this.spend(STEPS_PER_DEFERRED);
+    const walk: Walk = { enters, fields: new Map(), found, entered: undefined };
+    this.collectSet(set, walk);
+    // With no field of its own it is still a payload, and so costs as a leaf.
+    if (walk.fields.size === 0) found.push([TYPENAME]);
   }
 
   private fragmentOf(spread: FragmentSpreadNode): FragmentDefinitionNode | undefined {
@@ -129,17 +156,22 @@ export class Collector {
   private isIncluded({ directives }: SelectionNode): boolean {
     if (!directives?.length) return true;
     this.spend(directives.length);
-    for (const { name, arguments: args } of directives) {
-      if (name.value !== 'skip' && name.value !== 'include') continue;
-      const value = args?.find((argument) => argument.name.value === 'if')?.value;
-      const condition =
-        value?.kind === Kind.VARIABLE
-          ? this.readSwitch(value.name.value)
-          : value?.kind === Kind.BOOLEAN
-            ? value.value
-            : undefined;
-      if (condition === (name.value === 'skip')) return false;
+    for (const directive of directives) {
+      const name = directive.name.value;
+      if (name !== 'skip' && name !== 'include') continue;
+      if (this.conditionOf(directive) === (name === 'skip')) return false;
     }
     return true;
+  }
+
+  private isDeferred({ directives }: SelectionNode): boolean {
+    const defer = directives?.find(({ name }) => name.value === 'defer');
+    return defer !== undefined && this.conditionOf(defer) !== false;
+  }
+
+  private conditionOf(directive: DirectiveNode): boolean | undefined {
+    const value = directive.arguments?.find(({ name }) => name.value === 'if')?.value;
+    if (value?.kind === Kind.VARIABLE) return this.readSwitch(value.name.value);
+    return value?.kind === Kind.BOOLEAN ? value.value : undefined;
   }
 }

@@ -52,7 +52,7 @@ interface Varying {
   readonly constantPass: Pass;
 }
 
-/** `@skip` and `@include` change what merges, so each setting of their variables has its own. */
+/** `@skip`, `@include` and `@defer` change what merges, so each setting of their variables has its own. */
 interface Plan {
   readonly document: DocumentNode;
   readonly detailed: boolean;

@@ -15,6 +15,7 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import { charge } from './budget.ts';
+import { TYPENAME } from './collector.ts';
 import { costSettings } from './cost-options.ts';
 import { tooManyTokens } from './document-guard.ts';
 import { Estimator } from './estimator.ts';
@@ -127,8 +128,7 @@ const emptied = new WeakMap<OperationDefinitionNode, DocumentNode>();
 function withoutFields(definition: OperationDefinitionNode): DocumentNode {
   let document = emptied.get(definition);
   if (document === undefined) {
-    const typename = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } } as const;
-    const selectionSet = { kind: Kind.SELECTION_SET, selections: [typename] } as const;
+    const selectionSet = { kind: Kind.SELECTION_SET, selections: [TYPENAME] } as const;
     document = { kind: Kind.DOCUMENT, definitions: [{ ...definition, selectionSet }] };
     emptied.set(definition, document);
   }

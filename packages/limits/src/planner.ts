@@ -60,7 +60,7 @@ export class Planner {
     if (plan !== undefined) return plan;
 
     const fields: FieldPlan[] = [];
-    for (const nodes of collector.collect(sets, type).values()) {
+    for (const nodes of collector.collect(sets, type)) {
       const price = this.prices.priceOf(type, nodes[0].name.value);
       if (price !== undefined) fields.push(this.field(price, nodes));
     }

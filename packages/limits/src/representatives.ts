@@ -41,7 +41,7 @@ export class Representatives {
       return isShared;
     });
     const names = new Set<string>();
-    for (const merged of fields.values()) for (const { name } of merged) names.add(name.value);
+    for (const merged of fields) for (const { name } of merged) names.add(name.value);
     const key = `${type.name}/${[...named]}/${[...shared]}/${[...names]}`;
     let picked = this.known.get(key);
     if (picked !== undefined) return picked;

@@ -28,7 +28,7 @@ export function coerceVariables(
   return { error: result.errors?.[0], variables: result.variableValues ?? result.coerced };
 }
 
-/** A variable of `@skip` or `@include`, with the value for which a plan was made. */
+/** A variable of `@skip`, `@include` or `@defer`, with the value for which a plan was made. */
 export interface Switch {
   readonly name: string;
   readonly fallback: boolean | undefined;
