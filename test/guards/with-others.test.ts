@@ -74,6 +74,17 @@ describe.each(hosts)('beside other plugins on $name', (host) => {
     ]);
   });
 
+  test('a document that overflows the validator is still refused as too large', async () => {
+    const onReject = vi.fn();
+    const server = serve(host, blog(), { visible: { 'Post.author': isAdmin } }, [
+      useLimits({ maxTokens: Infinity, onReject }),
+    ]);
+    const links = range(12_000).map((at) => `fragment F${at} on Post { notes { ...F${at + 1} } }`);
+    const query = `{ draft { ...F1 } } ${links.join(' ')} fragment F12001 on Post { id }`;
+    expect(faultsOf(await server.execute(query))).toEqual([' DOCUMENT_TOO_LARGE']);
+    expect(onReject).toHaveBeenCalledOnce();
+  });
+
   test('a code-first schema is guarded and filtered', async () => {
     const builder = new SchemaBuilder({});
     const [Cat, Dog, Eel] = ['Cat', 'Dog', 'Eel'].map((name) =>

@@ -113,6 +113,9 @@ export class Visibility {
     const { schema, document, errors } = validation;
     if (this.questions.length === 0) return errors;
     if (errors.length > 0) {
+      // It has overflowed the validator's stack, and would do so again.
+      if (errors.every(({ extensions }) => extensions?.code === 'DOCUMENT_TOO_LARGE'))
+        return errors;
       const narrowest = this.viewFor(schema, '0'.repeat(this.questions.length));
       if (narrowest.accepts(document)) return errors;
       // Other plugins' execute hooks will see the document, and might follow a cycle for ever.
