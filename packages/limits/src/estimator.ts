@@ -24,6 +24,8 @@ const MAX_PLANS = 32;
 
 export interface Subject {
   readonly schema: GraphQLSchema;
+  /** The schema that a viewer's `schema` was filtered from. */
+  readonly full?: GraphQLSchema | undefined;
   readonly document: DocumentNode;
   readonly operation: OperationDefinitionNode;
   readonly inputs: Inputs;
@@ -88,10 +90,10 @@ export class Estimator {
   }
 
   private planFor(subject: Subject, detailed: boolean): Plan {
-    const { schema, document, operation, inputs } = subject;
+    const { schema, full = schema, document, operation, inputs } = subject;
     let state = this.schemas.get(schema);
     if (state === undefined) {
-      state = { prices: new PriceList(schema, this.settings), plans: new WeakMap() };
+      state = { prices: new PriceList(schema, full, this.settings), plans: new WeakMap() };
       this.schemas.set(schema, state);
     }
     let plans = state.plans.get(operation);

@@ -12,6 +12,7 @@ import {
   type ExecutionArgs,
   type ExecutionResult,
   type GraphQLError,
+  type GraphQLSchema,
   type OperationDefinitionNode,
 } from 'graphql';
 import { charge } from './budget.ts';
@@ -32,6 +33,7 @@ type Answer = ExecutionResult | undefined;
 export class Gate {
   /** The HTTP requests that hold a batch. */
   readonly batches = new WeakMap<Request, Tally>();
+  private readonly fullSchemas = new WeakMap<Scope, GraphQLSchema | undefined>();
   private readonly options: LimitsOptions;
   private readonly maxTokens: number;
   private readonly estimator: Estimator;
@@ -42,6 +44,11 @@ export class Gate {
     this.maxTokens = maxTokens;
     this.estimator = new Estimator(costSettings(options));
     this.judge = new Judge(options, this.estimator);
+  }
+
+  /** Runs before any gate, and so before one has put a viewer's schema in the host's place. */
+  start(scope: Scope): undefined {
+    if (scope.run!.pipeline.gates.length > 1) this.fullSchemas.set(scope, scope.run!.args?.schema);
   }
 
   admit(scope: Scope, args: ExecutionArgs): MaybePromise<Answer> {
@@ -61,7 +68,8 @@ export class Gate {
       );
     }
 
-    const subject = { schema, document, operation: definition, inputs: variables };
+    const full = this.fullSchemas.get(scope);
+    const subject = { schema, full, document, operation: definition, inputs: variables };
     const estimate = this.estimator.estimate(subject);
     if (estimate.kind === 'too large') return this.tooLarge(estimate.reason, operation, definition);
     if (estimate.kind === 'bad variables') return this.leaveToExecutor(scope, definition);

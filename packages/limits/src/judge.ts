@@ -104,7 +104,7 @@ function exceeded(what: string, name: Name, value: number, max: number, node: AS
 }
 
 function unsliced({ price, node }: Terms): GraphQLError {
-  const slicingArguments = price.sizeArguments.map(({ name }) => name);
+  const slicingArguments = [...price.shownSizes];
   const names = slicingArguments.map((name) => `"${name}"`).join(', ');
   const wanted = slicingArguments.length > 1 ? 'exactly one of the arguments' : 'the argument';
   const message = `Field "${price.coordinate}" needs ${wanted} ${names}.`;

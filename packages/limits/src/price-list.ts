@@ -32,6 +32,8 @@ export type Formula = (input: { args: Args; childComplexity: number }) => unknow
 export interface PricedArguments {
   readonly name: string;
   readonly args: readonly GraphQLArgument[];
+  /** The same as the full schema has them, if the viewer's schema is another. */
+  readonly fullArgs: readonly GraphQLArgument[] | undefined;
   readonly weighed: readonly WeighedInput[];
 }
 
@@ -48,6 +50,8 @@ export interface FieldPrice extends PricedArguments {
   readonly formula: Formula | undefined;
   readonly sizeArguments: readonly SizeArgument[];
   readonly requiresOneSize: boolean;
+  /** The names of the size arguments that the viewer can give. */
+  readonly shownSizes: readonly string[];
   /** The size when no argument gives one. Missing for a field that is not sized. */
   readonly defaultSize: number | undefined;
   /** The child lists that take the size in this field's place, as on a connection. */
@@ -70,21 +74,28 @@ const INTROSPECTION_SIZES: Readonly<Record<string, number>> = {
   args: 3,
 };
 
-/** The prices of one schema's fields, each worked out on first use. */
+/**
+ * The prices of one schema's fields, each worked out on first use. Hiding an argument or an
+ * interface from a viewer makes no resolver cheaper, so they are read from the `full` schema.
+ */
 export class PriceList {
   readonly schema: GraphQLSchema;
   /** The directives that have a `@cost` on an argument. */
   readonly directives = new Map<string, PricedArguments>();
+  private readonly full: GraphQLSchema;
   private readonly settings: CostSettings;
   private readonly fields = new Map<Field, FieldPrice>();
   private readonly weights = new Map<GraphQLNamedType, number>();
 
-  constructor(schema: GraphQLSchema, settings: CostSettings) {
+  constructor(schema: GraphQLSchema, full: GraphQLSchema, settings: CostSettings) {
     this.schema = schema;
+    this.full = full;
     this.settings = settings;
-    for (const { name, args } of schema.getDirectives()) {
+    for (const shown of schema.getDirectives()) {
+      const { name, args } = full.getDirective(shown.name) ?? shown;
       const weighed = weighedInputs(args);
-      if (weighed.length > 0) this.directives.set(name, { name, args, weighed });
+      if (weighed.length === 0) continue;
+      this.directives.set(name, { name, weighed, ...this.asShown(args, shown.args) });
     }
   }
 
@@ -112,9 +123,23 @@ export class PriceList {
     return [SchemaMetaFieldDef, TypeMetaFieldDef].find((field) => field.name === name);
   }
 
-  private describe(parent: GraphQLObjectType, field: Field): FieldPrice {
-    const { name } = field;
-    const type = getNamedType(field.type);
+  /** A hidden argument stands for itself: no valid document names it, so it gives its default. */
+  private asShown(
+    args: readonly GraphQLArgument[],
+    shown: readonly GraphQLArgument[],
+  ): Pick<PricedArguments, 'args' | 'fullArgs'> {
+    if (this.full === this.schema) return { args, fullArgs: undefined };
+    return {
+      args: args.map((argument) => shown.find(({ name }) => name === argument.name) ?? argument),
+      fullArgs: args,
+    };
+  }
+
+  private describe(shownParent: GraphQLObjectType, shown: Field): FieldPrice {
+    const { name } = shown;
+    const parent = this.full.getType(shownParent.name) as GraphQLObjectType;
+    const field = parent.getFields()[name] ?? shown;
+    const type = getNamedType(shown.type);
     const isAbstract = isAbstractType(type);
     const declarations = [
       field,
@@ -134,10 +159,13 @@ export class PriceList {
         weighed.some((input) => input.name === argument.name) ||
         sizing.sizeArguments.some((size) => size.argument === argument),
     );
+    const shownSizes = sizing.sizeArguments
+      .map((size) => size.name)
+      .filter((size) => shown === field || findSizeArgument(shown, size));
     const coordinate = `${parent.name}.${name}`;
     return {
       name,
-      args,
+      ...this.asShown(args, shown.args),
       weighed,
       coordinate,
       type,
@@ -147,6 +175,8 @@ export class PriceList {
       weight,
       formula,
       ...sizing,
+      requiresOneSize: sizing.requiresOneSize && shownSizes.length > 0,
+      shownSizes,
       likeness:
         args.length > 0 || formula
           ? coordinate
@@ -189,7 +219,7 @@ export class PriceList {
     if (requireOneSlicingArgument !== undefined) return requireOneSlicingArgument;
     // An assumed size beside slicing arguments can only be meant for when there is none.
     if (assumedSize !== undefined) return false;
-    const declared = this.schema.getDirective('listSize')?.args ?? [];
+    const declared = this.full.getDirective('listSize')?.args ?? [];
     return defaultsOf(declared).requireOneSlicingArgument !== false;
   }
 }

@@ -1,5 +1,6 @@
 import { getArgumentValues, type DirectiveNode, type FieldNode } from 'graphql';
 import { saturate } from './figures.ts';
+import { withHiddenDefaults, type Completed } from './hidden-defaults.ts';
 import { weigh, type Weighed } from './input-weights.ts';
 import type { FieldPrice, PricedArguments } from './price-list.ts';
 import { sizeOf, valueAt, type Args, type Field } from './size-arguments.ts';
@@ -15,6 +16,7 @@ export class Pass {
   /** A field that broke its `requireOneSlicingArgument`. */
   unsliced: Terms | undefined;
   weighed: Weighed | undefined = undefined;
+  completed: Completed | undefined = undefined;
 
   constructor(variables?: Variables, earlier?: Pass) {
     this.variables = variables;
@@ -85,12 +87,15 @@ function coerce(
   node: FieldNode | DirectiveNode,
   pass: Pass,
 ): Args | undefined {
+  let args: Args;
   try {
-    return getArgumentValues(priced as unknown as Field, node, pass.variables);
+    args = getArgumentValues(priced as unknown as Field, node, pass.variables);
   } catch {
     // The executor reports this, as an error of the field.
     return undefined;
   }
+  if (priced.fullArgs === undefined) return args;
+  return withHiddenDefaults(priced.fullArgs, args, (pass.completed ??= new Map()));
 }
 
 function weightOfArguments({ weighed }: PricedArguments, args: Args | undefined, pass: Pass) {

@@ -24,6 +24,7 @@ export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {
       enabled,
       onError,
       schema: assertPriceable,
+      start: (scope) => gate.start(scope),
       admit: (scope, args) => gate.admit(scope, args),
     }),
     ...guardDocuments(settings, maxTokens),
