@@ -45,9 +45,17 @@ describe.each(hosts)('start-up on $name', (host) => {
   );
 });
 
+class Rules {
+  User() {
+    return false;
+  }
+}
+
 test.each([
   [{ alow: {} }, 'Did you mean "allow"?'],
   [{ allow: new Map([['User', yes]]) }, '"allow" must be a plain object of rules'],
+  [{ allow: new Rules() }, '"allow" must be a plain object of rules'],
+  [{ allow: Object.create({ User: yes }) }, '"allow" must be a plain object of rules'],
   [{ visible: Promise.resolve({}) }, '"visible" must be a plain object of rules'],
   [{ allow: { User: undefined } }, `"allow['User']" must be a function, but got undefined`],
   [{ maxSchemas: 0 }, '"maxSchemas" must be a whole number'],

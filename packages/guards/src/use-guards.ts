@@ -4,7 +4,6 @@ import {
   assertOptions,
   createPlugin,
   is,
-  isThenable,
   pluginRules,
   type Extension,
   type PluginOptions,
@@ -28,11 +27,15 @@ export interface GuardsOptions<Context = unknown> extends PluginOptions<Context>
   maxSchemas?: number;
 }
 
-// A Map or a promise has no keys of its own, and so would guard nothing.
+// Only own keys are read, so a Map, a promise or the methods of a class would guard nothing.
 const RULE_MAP: Rule = {
   expected: 'a plain object of rules, keyed by schema coordinate',
-  test: (value) =>
-    is.object.test(value) && !isThenable(value) && !(Symbol.iterator in (value as object)),
+  test(value) {
+    if (!is.object.test(value)) return false;
+    // Not `Object.prototype`, which under Jest may be that of another realm.
+    const prototype: unknown = Object.getPrototypeOf(value);
+    return prototype === null || Object.getPrototypeOf(prototype) === null;
+  },
 };
 
 const RULES = { ...pluginRules, allow: RULE_MAP, visible: RULE_MAP, maxSchemas: is.count };
