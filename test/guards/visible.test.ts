@@ -6,7 +6,7 @@ import { createSchema } from 'graphql-yoga';
 import { describe, expect, test, vi } from 'vitest';
 import { collect } from '../support/async.ts';
 import { hosts, jitHost, yogaHost } from '../support/hosts.ts';
-import { as, context, faultsOf, isAdmin, no, serve } from './support.ts';
+import { as, context, faultsOf, isAdmin, no, serve, yes } from './support.ts';
 
 const echo = (_, args) => JSON.stringify(args);
 
@@ -241,6 +241,18 @@ describe('with a response cache', () => {
     expect(faultsOf(await afterAdmin(session, '{ me { salary } }'))).toEqual([
       'me.salary FORBIDDEN',
     ]);
+  });
+
+  test('the id that the cache selects is judged, as the docs warn', async () => {
+    const ask = async (allow) => {
+      const cache = useResponseCache({ session: () => null });
+      return faultsOf(
+        await serve(yogaHost, office(), { allow }, [cache]).execute('{ me { salary } }'),
+      );
+    };
+    const allow = { 'User.*': no, 'User.salary': yes };
+    expect(await ask(allow)).toEqual(['me.__responseCacheId FORBIDDEN']);
+    expect(await ask({ ...allow, 'User.id': yes })).toEqual([]);
   });
 
   test('a shared session answers before any rule runs, as the docs warn', async () => {

@@ -118,6 +118,18 @@ describe('size', () => {
     expect(complexity('{ taken(take: "all") { id } }', {}, take)).toBe(101);
   });
 
+  test('sizedFields reaches the lists of a union that are not those of its connection', () => {
+    const mixed = schemaOf(`
+      type Query { find(first: Int): Found @listSize(sizedFields: ["nodes", "items"]) }
+      union Found = Connection | Page
+      type Connection { nodes: [A] }
+      type Page { items: [A] }
+      type A { id: ID }`);
+    expect(costOf(mixed, '{ find(first: 9) { ... on Page { items { id } } } }').complexity).toBe(
+      11,
+    );
+  });
+
   const declared = schemaOf(`
     type Query {
       assumed(first: Int): [A] @listSize(assumedSize: 12)
