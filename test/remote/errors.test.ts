@@ -98,6 +98,8 @@ describe('an invalid query', () => {
     ['an unknown type', '{ viewer { ... on Nope { id } } }'],
     ['a missing selection', '{ viewer }'],
     ['a field named like a refusal', '{ rateLimit }'],
+    ['a value named like a refusal', '{ viewer { greeting(word: DENIED) } }'],
+    ['an object named like a refusal', '{ viewer { greeting(times: { quota: 1 }) } }'],
     ['a variable of the wrong kind', [NAME, { id: { unauthenticated: true } }]],
     ['a conflict of its own', '{ viewer { x: id x: size } }'],
     ['a conflict of shape', '{ things { ... on User { size } ... on Robot { size } } }'],
@@ -175,6 +177,10 @@ describe('a refusal', () => {
     expect(await expectAsAlone([`{ refuse(code: "${code}") }`, ...names(3)])).toBe(2);
   });
 
+  test('is not read into the name of a field that is null', async () => {
+    await expectAsAlone(['{ me { name } }', '{ me { quota } }', '{ count }']);
+  });
+
   test('is not cached', async () => {
     const remote = shop.remote();
     await withLoaders(async () => {
@@ -215,6 +221,16 @@ describe('no GraphQL response', () => {
     const executor = buildHTTPExecutor({ endpoint: shop.endpoint, timeout: 5 });
     const message = expect.stringMatching(/^Remote "shop" failed: /);
     expect(await failuresOf(shop.remote({ executor }))).toMatchObject([{ message }, { message }]);
+  });
+
+  test('a bigint, which JSON cannot carry, rejects only its own load', async () => {
+    const remote = shop.remote();
+    const echo = (value) => remote.loadValue('query ($v: JSON) { echo(value: $v) }', { v: value });
+    const values = [1, 1n, { ids: [2n] }, '1n'];
+    const outcomes = await withLoaders(() => Promise.allSettled(values.map(echo)));
+    const failure = { reason: { message: expect.stringContaining('BigInt') } };
+    expect(outcomes).toMatchObject([{ value: 1 }, failure, failure, { value: '1n' }]);
+    expect(shop.requests).toHaveLength(1);
   });
 
   test('a throw of the executor is the cause', async () => {

@@ -17,7 +17,7 @@ const typeDefs = `
     greeting(word: String = "Hello", times: Int = 1): String
     soft: String, hard: String!, oddSoft: String, oddHard: String!, lateHard: String!
     best: User, boss: User!, friends: [User], team: [User!]!, grid: [[User]]
-    things: [Thing], settings: JSON
+    things: [Thing], settings: JSON, quota: Int!
   }
   type Robot implements Named { id: ID!, name: String, size: String, best: Robot, hard: String! }
   type Post { id: ID!, authorId: ID!, title: String!, soft: String }

@@ -15,13 +15,16 @@ const INVALID_CODE =
   /validation|parse.failed|bad.user.input|too.(large|complex|deep)|max.*exceeded/i;
 const INVALID_WORDS =
   /\b(fields?|variables?|arguments?|fragments?|directives?|unknown type|expected (type|value)|cannot represent|enum|validation|syntax error|complexity|depth|aliases)\b/i;
+/** The rest of such a message is the caller's value and a scalar's own words, which may be any. */
+const QUOTES_A_VALUE = /^(Variable "?\$|Expected (value of )?type |\w+( "\w+")? cannot represent )/;
+/** What a message quotes, and a bare `Type.field`. A schema may well have a field `quota`. */
+const NAMES = /"[^"]*"|'\w+'|`\w+`|\b[A-Z_]\w*\.\w+/g;
 
 function causeOf({ message, extensions, locations, nodes }: ReplyError): Cause {
-  // The rest of such a message is the caller's value and a scalar's own words, which may be any.
-  if (/^Variable "?\$/.test(message)) return 'invalid';
+  if (QUOTES_A_VALUE.test(message)) return 'invalid';
   const code = String(extensions?.code ?? extensions?.classification ?? '');
   const status = getOwn(extensions?.http, 'status');
-  const words = message.replace(/"[^"]*"|'\w+'|`\w+`/g, '');
+  const words = message.replace(NAMES, '');
   const text = `${code.replaceAll('_', ' ')} ${words}`;
   if (status === 429 || THROTTLED.test(text)) return 'throttled';
   if (status === 401 || UNAUTHENTICATED.test(text)) return 'unauthenticated';

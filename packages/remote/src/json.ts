@@ -57,3 +57,9 @@ export function valueId(value: unknown, nesting = 0): string {
   }
   return value instanceof Date ? `Date(${value.getTime()})` : `#${++opaqueCount}`;
 }
+
+/** For a value that `valueId` has taken, and so has no cycle. */
+export function holdsBigint(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some(holdsBigint);
+  return isPlain(value) ? Object.values(value).some(holdsBigint) : typeof value === 'bigint';
+}

@@ -1,5 +1,5 @@
 import { describeValue } from '@sluice/core';
-import { copy, getOwn, isRecord, setOwn, valueId } from './json.ts';
+import { copy, getOwn, holdsBigint, isRecord, setOwn, valueId } from './json.ts';
 import type { Plan } from './plan.ts';
 import { fill } from './rename.ts';
 import type { Data } from './types.ts';
@@ -39,11 +39,17 @@ export function groupLoads(loads: readonly Load[]): Load[][] {
     const merges =
       plan.slots !== undefined &&
       plan.variables.every(({ name, required }) => !required || getOwn(variables, name) != null);
-    const group = merges ? fill(plan.directives, (name) => variableIdOf(load, name)) : load;
+    const group = merges ? groupOf(load) : load;
     if (!groups.has(group)) groups.set(group, []);
     groups.get(group)!.push(load);
   }
   return [...groups.values()];
+}
+
+/** Most executors cannot send a bigint, and would fail the whole request for it. */
+function groupOf(load: Load): string {
+  const directives = fill(load.plan.directives, (name) => variableIdOf(load, name));
+  return holdsBigint(load.variables) ? `bigint ${directives}` : directives;
 }
 
 function variableIdOf({ plan, variableIds }: Load, name: string): string {
