@@ -2,7 +2,7 @@ import { metrics, trace } from '@opentelemetry/api';
 import { BasicTracerProvider } from '@opentelemetry/sdk-trace-base';
 import { useOpenTelemetry } from 'graphql-sluice/opentelemetry';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { range } from '../support/async.ts';
+import { gate, range, turn } from '../support/async.ts';
 import { hosts, yogaHost } from '../support/hosts.ts';
 import { blog, fail } from './blog.ts';
 import { batchOf, serve, startSdk } from './sdk.ts';
@@ -89,6 +89,52 @@ test.each([
   const { sdk, root } = await run({ errorMessages });
   expect(root.status.message).toBe(message);
   expect(sdk.one('Query.a').events[0].attributes['exception.message']).toBe(message);
+});
+
+test.each([
+  ['ada@x.test', '用户%不存在'],
+  ['张三', '用户%不存在'],
+  ['42', '没有%号'],
+  ['4111111111111111', 'No key card%'],
+  ['+44', 'No route to tel%'],
+])('redacts %s in "%s", where no space sets it apart', async (text, template) => {
+  const sdk = startSdk();
+  const a = () => new Error(template.replace('%', text));
+  await serve(yogaHost, sdk, blog(sdk, { Query: { a } })).execute(`{ a(text: "${text}") }`);
+  expect(sdk.one('query').status.message).toBe(template.replace('%', '_'));
+});
+
+test.each([
+  ['from its start', 'bob'],
+  ['once it is out', 'late'],
+])('redacts the values of every operation that shares a failed batch %s', async (_, second) => {
+  const sdk = startSdk();
+  const [out, joined] = [gate(), gate()];
+  async function fetchUsers(names) {
+    out.open();
+    if (second === 'late') await joined.opened;
+    throw new Error(`No ${names.join(' or ')}.`);
+  }
+  const schema = blog(sdk, {
+    fetchUsers,
+    Query: {
+      a: (_, { text }) => schema.users.load(text),
+      async b() {
+        await out.opened;
+        void turn().then(joined.open);
+        return schema.users.load('ada');
+      },
+    },
+  });
+  const host = { start: (options) => yogaHost.start({ ...options, batching: true }) };
+  const server = serve(host, sdk, schema, { loaders: { shareAcrossRequest: true } });
+  const queries = ['{ a(text: "ada") }', second === 'late' ? '{ b }' : '{ a(text: "bob") }'];
+  await server.post(queries.map((query) => ({ query })));
+  expect(sdk.one(batchOf('users')).status.message).toMatch(/^No _/);
+  expect(sdk.all('query').map(({ status }) => status.message)).toEqual(
+    range(2).map(() => (second === 'late' ? 'No _.' : 'No _ or _.')),
+  );
+  expect(recorded(sdk)).not.toMatch(/\b(ada|bob)\b/);
 });
 
 test('errorMessages: "full" also tells why a request is invalid', async () => {

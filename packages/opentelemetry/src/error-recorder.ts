@@ -1,5 +1,5 @@
 import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
-import type { Operation, Outcome } from '@sluice/core';
+import type { Batch, Outcome, Scope } from '@sluice/core';
 import type { GraphQLError } from 'graphql';
 import { codeOf, errorTypeOf } from './error-type.ts';
 import type { Disclosure } from './options.ts';
@@ -14,14 +14,25 @@ export function markFailed(span: Span, type: string, message?: string): void {
   span.setStatus(message === undefined ? { code } : { code, message });
 }
 
+/** For a scope that shared a failed batch, all who did. Its error may quote the keys of any. */
+const sharers = new WeakMap<Scope, Set<Scope>>();
+
+export function noteFailedBatch({ scopes, waiters }: Batch): void {
+  const all = new Set(scopes);
+  for (const { scope } of waiters) all.add(scope);
+  if (all.size === 1) return;
+  for (const scope of all) sharers.set(scope, new Set([...(sharers.get(scope) ?? []), ...all]));
+}
+
 /** Writes one operation's errors on its spans, saying no more than `errorMessages` allows. */
 export class ErrorRecorder {
-  private readonly operation: Operation;
+  private readonly scope: Scope;
   private readonly disclosure: Disclosure;
   private redactor: Redactor | undefined = undefined;
+  private knownSharers = 0;
 
-  constructor(operation: Operation, disclosure: Disclosure) {
-    this.operation = operation;
+  constructor(scope: Scope, disclosure: Disclosure) {
+    this.scope = scope;
     this.disclosure = disclosure;
   }
 
@@ -69,7 +80,12 @@ export class ErrorRecorder {
   private disclose(message: unknown): string | undefined {
     if (typeof message !== 'string' || this.disclosure === 'none') return undefined;
     if (this.disclosure === 'full') return message.slice(0, MAX_MESSAGE);
-    return (this.redactor ??= redactorFor(this.operation))(message)?.slice(0, MAX_MESSAGE);
+    const scopes = [...(sharers.get(this.scope) ?? [this.scope])];
+    if (this.redactor === undefined || scopes.length !== this.knownSharers) {
+      this.redactor = redactorFor(scopes.map(({ run }) => run!.operation));
+      this.knownSharers = scopes.length;
+    }
+    return this.redactor(message)?.slice(0, MAX_MESSAGE);
   }
 }
 

@@ -1,6 +1,7 @@
 import { context } from '@opentelemetry/api';
 import { callSafely, type ErrorListener, type Observer } from '@sluice/core';
 import { BatchSpans, type SharedSpans } from './batch-spans.ts';
+import { noteFailedBatch } from './error-recorder.ts';
 import { errorTypesOf, TIMEOUT } from './error-type.ts';
 import type { FieldSelection } from './field-selection.ts';
 import { FieldSpans } from './field-spans.ts';
@@ -31,6 +32,7 @@ export function createObserver(parts: Parts): Observer {
     },
     withinBatch: (batch, next) => context.with(batches?.contextOf(batch) ?? root.context, next),
     batchEnd(batch) {
+      if (batch.failed) noteFailedBatch(batch);
       metrics?.batchEnd(batch);
       batches?.end(batch);
     },

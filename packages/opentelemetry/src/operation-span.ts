@@ -50,7 +50,7 @@ export class OperationSpan {
     this.tracer = tracer;
     this.options = options;
     this.room = options.maxSpans ?? 1000;
-    this.errors = new ErrorRecorder(operation, options.errorMessages ?? 'redacted');
+    this.errors = new ErrorRecorder(scope, options.errorMessages ?? 'redacted');
     const attributes: Attributes = {
       'graphql.processing.type': scope.parent ? 'subscription_event' : 'request',
     };

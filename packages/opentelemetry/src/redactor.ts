@@ -3,12 +3,16 @@ import { BREAK, Kind, visit } from 'graphql';
 
 const MAX_VALUES = 2000;
 const WORD = /[\p{L}\p{N}]/u;
+/** Other scripts may put no space between words. */
+const SPACED_WORD = /[\d\p{Script=Latin}\p{Script=Cyrillic}\p{Script=Greek}]/u;
+/** A value of this length is not part of another word by chance. */
+const MIN_DISTINCT = 5;
 
-/** Takes an operation's literals and variables out of a text, or gives up on the text. */
+/** Takes some operations' literals and variables out of a text, or gives up on the text. */
 export type Redactor = (text: string) => string | undefined;
 
-export function redactorFor(operation: Operation): Redactor {
-  const values = valuesOf(operation);
+export function redactorFor(operations: readonly Operation[]): Redactor {
+  const values = [...new Set(operations.flatMap(valuesOf))];
   if (values.length > MAX_VALUES) return () => undefined;
   const quoted = values.map((value) => JSON.stringify(value).slice(1, -1));
   // Longest first, or a short value would break up a long one that holds it.
@@ -18,10 +22,13 @@ export function redactorFor(operation: Operation): Redactor {
   return (text) => needles.reduce(blankOut, text);
 }
 
-/** A value counts only as a whole word, so that `1` leaves `E11000` readable. */
+/** A short value counts only as a whole word, so that `1` leaves `E11000` readable. */
 function blankOut(text: string, value: string): string {
+  if (value.length >= MIN_DISTINCT) return text.replaceAll(value, '_');
+  const isMidWord = (at: number): boolean =>
+    SPACED_WORD.test(text.charAt(at - 1)) && SPACED_WORD.test(text.charAt(at));
   return text.replaceAll(value, (found, at: number) =>
-    WORD.test(text.charAt(at - 1)) || WORD.test(text.charAt(at + found.length)) ? found : '_',
+    isMidWord(at) || isMidWord(at + found.length) ? found : '_',
   );
 }
 
