@@ -37,7 +37,10 @@ function call(label, value) {
 const schema = createSchema({
   typeDefs: `
     type Query { items(first: Int = 4): [Item], item: Item, broken: Int, who: String, looped: [Item], loadedInTurn: [Item] }
+    extend type Query { page: Page, set: [Item], models: [Item], things: [Thing] }
     type Subscription { added: Item }
+    type Page { nodes: [Item] }
+    union Thing = Item
     type Item {
       id: Int, owner: Item, loaded: Item, chained: Item, many: [Item], paged: Item, single: Item
       perItem: Item, rating: Int, named: Int, twice: Int
@@ -54,7 +57,17 @@ const schema = createSchema({
       who: (_, __, context) => context.describe(),
       looped: () => inTurn(range(3), (id) => call('select item', { id })),
       loadedInTurn: () => inTurn(range(3), users.load),
+      page: async () => ({ nodes: await inTurn(range(3), (id) => call('select item', { id })) }),
+      set: () => new Set(range(3).map((id) => call('select item', { id }))),
+      models: () =>
+        range(3).map((id) => ({
+          get id() {
+            return turn().then(() => call('select id', id));
+          },
+        })),
+      things: () => range(3).map((id) => ({ id })),
     },
+    Thing: { __resolveType: () => call('select kind', 'Item') },
     Item: {
       owner: users.field((item) => item.id + 100),
       loaded: (item) => users.load(item.id),
@@ -148,6 +161,20 @@ describe('the context', () => {
     expect(await who({ context, plugins }, { context: Object.freeze({ b: 'c' }) })).toBe('ac');
   });
 
+  test("has the run's headers, over any that were fixed before", async () => {
+    const context = {
+      request: new Request('http://localhost', { headers: { user: 'eve' } }),
+      describe() {
+        return this.request.headers.get('user');
+      },
+    };
+    expect(await who({ context })).toBe('eve');
+    expect(await who({ context }, { headers: { user: 'ada' } })).toBe('ada');
+    expect(await who({ context }, { headers: new Headers({ user: 'ada' }) })).toBe('ada');
+    const root = createHarness({ schema, context }).on('Query', {}, { headers: { User: 'bob' } });
+    expect(await root.runField('who', { headers: { user: 'ada' } })).toBe('ada');
+  });
+
   test('may be an instance with private fields', async () => {
     class Context {
       #name = 'ada';
@@ -182,6 +209,10 @@ describe('findNPlusOne', () => {
   test.each([
     ['labels that differ by item', '{ items { named } }', 'Item.named', 4, []],
     ['a loop of calls', '{ looped { id } }', 'Query.looped', 3, []],
+    ['a loop that fills a connection', '{ page { nodes { id } } }', 'Query.page', 3, []],
+    ['a loop that fills a set', '{ set { id } }', 'Query.set', 3, []],
+    ['a getter', '{ models { id } }', '(no resolver)', 3, []],
+    ['a resolveType', '{ things { __typename } }', '(no resolver)', 3, []],
     ['a loop of loads', '{ loadedInTurn { id } }', 'Query.loadedInTurn', 3, ['users']],
     ['params that differ by item', '{ items { perItem { id } } }', 'Item.perItem', 4, ['users']],
     ['batches of one', '{ items { single { id } } }', 'Item.single', 4, ['single']],

@@ -9,6 +9,9 @@ export interface BackendCall {
 /** Two like steps in one resolver may well be a count and a page. */
 const MIN_LOOP = 3;
 
+/** Stands for the field of a getter, `resolveType` or `isTypeOf`, which run outside any resolver. */
+const NO_RESOLVER = '(no resolver)';
+
 /** What one field, at one place in the response, asked of one backend call or one loader. */
 class Use {
   readonly field: string;
@@ -41,6 +44,8 @@ class Use {
   }
 }
 
+type Charge = Pick<Use, 'field' | 'name' | 'total'>;
+
 class Uses extends Map<string, Use> {
   of(waiter: Waiter, name: string): Use {
     const key = `${placeOf(waiter.site.coordinate, waiter.route)} ${name}`;
@@ -60,13 +65,14 @@ export function findOffences(
   listSizes: ReadonlyMap<Waiter, number>,
 ): Offence[] {
   const offences = new Map<string, Offence>();
-  const charge = ({ field, name, total }: Use, names: 'labels' | 'loaders'): void => {
+  const charge = ({ field, name, total }: Charge, names: 'labels' | 'loaders'): void => {
     const offence = offences.get(field) ?? { field, count: 0, labels: [], loaders: [] };
     offence.count += total;
     if (!offence[names].includes(name)) offence[names].push(name);
     offences.set(field, offence);
   };
   for (const use of unbatchedUses(calls, listSizes)) charge(use, 'labels');
+  for (const use of strayUses(calls)) charge(use, 'labels');
   for (const use of splitUses(batches, listSizes)) charge(use, 'loaders');
   return [...offences.values()].toSorted(
     (a, b) => b.count - a.count || (a.field < b.field ? -1 : 1),
@@ -89,6 +95,16 @@ function unbatchedUses(
   return [...uses.values()].filter(
     (use) => callers.get(placeOf(use.field, use.route))!.size > 1 || use.loops(listSizes),
   );
+}
+
+function strayUses(calls: readonly BackendCall[]): Charge[] {
+  const totals = new Map<string, number>();
+  for (const { label, frame } of calls) {
+    if (frame.kind === 'field' || frame.kind === 'batch') continue;
+    totals.set(label, (totals.get(label) ?? 0) + 1);
+  }
+  const uses = Array.from(totals, ([name, total]) => ({ field: NO_RESOLVER, name, total }));
+  return uses.filter(({ total }) => total >= MIN_LOOP);
 }
 
 function splitUses(batches: readonly Batch[], listSizes: ReadonlyMap<Waiter, number>): Use[] {

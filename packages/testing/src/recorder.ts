@@ -17,7 +17,8 @@ export class Recorder implements Observer {
   }
 
   fieldEnd(call: FieldCall): void {
-    if (Array.isArray(call.outcome)) this.listSizes.set(call, call.outcome.length);
+    const size = itemsIn(call);
+    if (size > 0) this.listSizes.set(call, size);
   }
 
   /** Read at the end, as fields may join a batch while it is out. */
@@ -28,6 +29,20 @@ export class Recorder implements Observer {
       offences: findOffences(this.calls, this.batches, this.listSizes),
     };
   }
+}
+
+/** The length of the list or the connection that a call gave. It runs no getter. */
+function itemsIn({ outcome, site }: FieldCall): number {
+  if (typeof outcome !== 'object' || outcome === null) return 0;
+  const lists: unknown[] =
+    site.listDepth > 0
+      ? [outcome]
+      : ['edges', 'nodes'].map((name) => Object.getOwnPropertyDescriptor(outcome, name)?.value);
+  return Math.max(
+    ...lists.map((list) =>
+      Array.isArray(list) ? list.length : list instanceof Set ? list.size : 0,
+    ),
+  );
 }
 
 function describeCall({ label, frame }: BackendCall): RecordedCall {

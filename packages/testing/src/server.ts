@@ -55,18 +55,13 @@ export class Server {
 
   /** Begins a run. Later options are laid over earlier ones. */
   async open(layers: readonly RunOptions[]): Promise<Host> {
-    const headers = layers.map((layer) => layer.headers).filter(Boolean);
-    const makeRequest = (): Request =>
-      new Request('http://localhost/graphql', {
-        headers: Object.assign({}, ...headers) as Record<string, string>,
-      });
-    const initial = headers.length > 0 ? { request: makeRequest() } : undefined;
+    const request = requestOf(layers);
+    const initial = layers.some((layer) => layer.headers) ? { request } : undefined;
     const { context } = this;
-    const base: unknown =
-      typeof context === 'function'
-        ? await context(initial ?? { request: makeRequest() })
-        : context;
-    return this.getEnveloped(merge([initial, base, ...layers.map((layer) => layer.context)]));
+    // A function has seen the request, and may put its own in that place. An object has not.
+    const base: unknown[] =
+      typeof context === 'function' ? [initial, await context({ request })] : [context, initial];
+    return this.getEnveloped(merge([...base, ...layers.map((layer) => layer.context)]));
   }
 
   async run(host: Host, job: Job): Promise<ExecutionResult> {
@@ -95,6 +90,14 @@ export class Server {
       "A plugin's executor answered with a stream. Leave that plugin out of the harness, and deferred parts come in the one result.",
     );
   }
+}
+
+function requestOf(layers: readonly RunOptions[]): Request {
+  const headers = new Headers();
+  for (const layer of layers) {
+    for (const [name, value] of new Headers(layer.headers)) headers.set(name, value);
+  }
+  return new Request('http://localhost/graphql', { headers });
 }
 
 /** Envelop writes to the context, so each run gets a copy. A copy would break an instance of a class. */

@@ -45,7 +45,7 @@ export interface RecordedCall {
 
 /** A field that goes to a backend for each item. */
 export interface Offence {
-  /** `Type.field` */
+  /** `Type.field`, or `(no resolver)` for the calls of getters, `resolveType` and `isTypeOf`. */
   field: string;
   /** How many backend calls and split batches it caused. */
   count: number;
