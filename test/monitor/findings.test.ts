@@ -22,6 +22,16 @@ describe.each(hosts)('findings on $name', (host) => {
     });
   });
 
+  test('slow points at no resolver when the time went elsewhere', async () => {
+    const shop = openShop(host, { spend: stopClock(), slowMs: 39 });
+    await shop.execute('{ items { id } models { name } }');
+    await shop.execute('{ items { maker { id } } }');
+    expect(shop.findings.filter(({ kind }) => kind === 'slow')).toMatchObject([
+      { advice: expect.stringContaining('in no resolver or batch') },
+      { advice: 'Start with the fetch of loader "users".' },
+    ]);
+  });
+
   test('regression compares a fingerprint with its own past', async () => {
     const shop = openShop(host, { spend: stopClock() });
     shop.workMs = () => 20;

@@ -27,6 +27,16 @@ describe.each(hosts)('N+1 on $name', (host) => {
     expect(findings).toMatchObject([{ field: 'Query.eager', calls: 12 }]);
   });
 
+  test('finds a resolver that calls the backend for each node of its connection', async () => {
+    const { findings } = await run('{ page { nodes { id } } }');
+    expect(findings).toMatchObject([{ field: 'Query.page', calls: 12 }]);
+  });
+
+  test('finds a getter that calls the backend for each item', async () => {
+    const { findings } = await run('{ models { name } }');
+    expect(findings).toMatchObject([{ kind: 'n+1', field: '(no resolver)' }]);
+  });
+
   const splitters = {
     'loads that come one by one': {
       loader: { maxWaitMs: 0 },

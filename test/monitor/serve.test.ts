@@ -15,6 +15,11 @@ test('the inspector is off unless configured', async () => {
   expect((await get('/inspector')).status).toBe(404);
 });
 
+test('the inspector may not take the place of the endpoint', () => {
+  const inspector = { path: '/graphql/', allow: () => true };
+  expect(() => openShop(yogaHost, { inspector })).toThrow('a path of its own');
+});
+
 describe.each(QUERIES)('/inspector%s', (query) => {
   test('is served to those whom allow lets in', async () => {
     const allow = async (request) => request.headers.get('cookie') === 'staff';

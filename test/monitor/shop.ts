@@ -22,9 +22,12 @@ const typeDefs = `
     items(first: Int = 5, text: String): [Item!]!
     work(first: Int, page: Page, id: Int, rows: Int): [Int]
     eager: [Item!]!
+    page: Items
+    models: [User!]!
     broken: Int
     stuck: Int
   }
+  type Items { nodes: [Item!]! }
   type Subscription { sold: Item! }
   type Item { id: ID!, maker: User, seller: User, stock: Int, related: [Item!]!, custom: User }
   type User { id: ID!, name: String!, boss: User }`;
@@ -56,6 +59,16 @@ export function openShop(host, { plugins = [], loader = {}, loaders = {}, ...res
           return range(args.rows ?? 0);
         },
         eager: () => itemsUpTo(12).map((item) => (recordCall('one item'), item)),
+        page: () => ({ nodes: itemsUpTo(12).map((item) => (recordCall('one item'), item)) }),
+        models: () =>
+          range(12).map((id) => ({
+            id,
+            get name() {
+              recordCall('one name');
+              spend(10);
+              return 'secret name';
+            },
+          })),
         broken() {
           throw new GraphQLError('secret message', { extensions: { code: 'BROKEN' } });
         },

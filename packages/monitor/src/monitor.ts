@@ -74,7 +74,7 @@ export class Monitor {
     }
     if (!executed) return;
     const symptoms = [
-      ...findNPlusOne(recording?.rows ?? []),
+      ...(recording ? findNPlusOne(recording) : []),
       ...this.detectors.examine(scope, outcome, operation, trace),
     ];
     for (const symptom of symptoms) this.log.add(symptom, operation, trace);

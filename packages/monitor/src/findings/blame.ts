@@ -6,11 +6,18 @@ import type { Culprit } from './finding.ts';
 const MAX_CULPRITS = 5;
 /** What took less than this share of the worst one's time is not worth naming. */
 const MIN_SHARE = 0.1;
+/** If all suspects together took less than this share of a run, mending them would not help. */
+const MIN_EXPLAINED = 0.25;
 
 /** A field that only waited is not to blame: its batch is. */
 export function blame(trace: MonitorTrace | undefined): Culprit[] {
   if (trace === undefined) return [];
-  const suspects: Culprit[] = [
+  const suspects = suspectsIn(trace).toSorted((a, b) => b.ms - a.ms);
+  return suspects.slice(0, MAX_CULPRITS).filter(({ ms }) => ms >= suspects[0].ms * MIN_SHARE);
+}
+
+function suspectsIn(trace: MonitorTrace): Culprit[] {
+  return [
     ...trace.fields.map(({ field, calls, selfMs, working }): Culprit => {
       // The spans of many quick calls also cover the gaps between them.
       const ms = Math.min(selfMs, lengthOf(working));
@@ -25,8 +32,7 @@ export function blame(trace: MonitorTrace | undefined): Culprit[] {
       .map(({ name, span }): Culprit => {
         return { kind: 'phase', name, ms: rounded(lengthOf([span])), count: 1 };
       }),
-  ].toSorted((a, b) => b.ms - a.ms);
-  return suspects.slice(0, MAX_CULPRITS).filter(({ ms }) => ms >= suspects[0].ms * MIN_SHARE);
+  ];
 }
 
 /** A sentence to append to a message, or nothing. */
@@ -44,8 +50,13 @@ function describe({ kind, name, ms, fields }: Culprit): string {
 }
 
 /** Where to look first. */
-export function adviceFor([worst]: readonly Culprit[]): string {
-  if (worst === undefined) return 'This run was not sampled. Raise sampleRate to see its fields.';
+export function adviceFor(trace: MonitorTrace | undefined): string {
+  if (trace === undefined) return 'This run was not sampled. Raise sampleRate to see its fields.';
+  const [worst] = blame(trace);
+  const explainedMs = suspectsIn(trace).reduce((sum, { ms }) => sum + ms, 0);
+  if (worst === undefined || (explainedMs < trace.durationMs * MIN_EXPLAINED && !trace.dropped)) {
+    return 'Most of the time was in no resolver or batch. Look at the size of the response, at getters, scalars and resolveType, and at what else kept the process busy.';
+  }
   if (worst.kind === 'field') return `Start with the resolver of ${worst.name}.`;
   if (worst.kind === 'batch') return `Start with the fetch of loader "${worst.name}".`;
   return worst.name === 'context'

@@ -34,13 +34,13 @@ export class DurationDetectors {
     const ms = scope.endedAt - startedAt;
     const title = operation.name ?? `An anonymous ${operation.type}`;
     const symptoms: Symptom[] = [];
-    if (ms > this.slowMs) symptoms.push(slow(title, ms, this.slowMs, blame(trace)));
+    if (ms > this.slowMs) symptoms.push(slow(title, ms, this.slowMs, trace));
     // A run that failed at once would make the healthy ones look slow.
     if (error !== undefined || (errors.length > 0 && result?.data == null)) return symptoms;
 
     const workload = `${this.workloads.keyOf(run, result?.data)}${errors.length > 0 ? '!' : ''}`;
     const shift = this.baselines.use(workload, () => new Baseline()).add(startedAt, scope.endedAt);
-    if (shift) symptoms.push(regression(title, shift, blame(trace)));
+    if (shift) symptoms.push(regression(title, shift, trace));
 
     if (run.cost === undefined || errors.length > 0) return symptoms;
     const mispricing = this.prices.add(operation.fingerprint, run.cost.complexity, ms);
@@ -49,17 +49,19 @@ export class DurationDetectors {
   }
 }
 
-function slow(title: string, ms: number, slowMs: number, culprits: Culprit[]): Symptom {
+function slow(title: string, ms: number, slowMs: number, trace: MonitorTrace | undefined): Symptom {
+  const culprits = blame(trace);
   return {
     kind: 'slow',
     durationMs: rounded(ms),
     blame: culprits,
     message: `${title} took ${formatMs(ms)}, past the limit of ${slowMs} ms.${describeBlame(culprits)}`,
-    advice: adviceFor(culprits),
+    advice: adviceFor(trace),
   };
 }
 
-function regression(title: string, shift: Shift, culprits: Culprit[]): Symptom {
+function regression(title: string, shift: Shift, trace: MonitorTrace | undefined): Symptom {
+  const culprits = blame(trace);
   const { durationMs, baselineMs } = shift;
   return {
     kind: 'regression',
@@ -67,7 +69,7 @@ function regression(title: string, shift: Shift, culprits: Culprit[]): Symptom {
     baselineMs: rounded(baselineMs),
     blame: culprits,
     message: `${title} now takes ${formatMs(durationMs)}, up from ${formatMs(baselineMs)} at the same page sizes.${describeBlame(culprits)}`,
-    advice: adviceFor(culprits),
+    advice: adviceFor(trace),
   };
 }
 

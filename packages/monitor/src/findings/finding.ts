@@ -22,7 +22,7 @@ interface Slow {
 
 interface NPlusOne {
   kind: 'n+1';
-  /** `Type.field` */
+  /** `Type.field`, or `(no resolver)` for the calls of getters, `resolveType` and `isTypeOf`. */
   field: string;
   /** The loader whose batches were split. `null` if the field called the backend itself. */
   loader: string | null;

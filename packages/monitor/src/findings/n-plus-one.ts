@@ -1,3 +1,4 @@
+import type { Recording } from '../recording/recorder.ts';
 import type { LoaderUse, Place, Row } from '../recording/rows.ts';
 import type { Symptom } from './finding.ts';
 
@@ -8,7 +9,7 @@ const MIN_SPLITS = 5;
 /** Fewer steps than this may be a chain in which each needs the one before, or a transaction. */
 const MIN_LOOP = 8;
 
-export function findNPlusOne(rows: readonly Row[]): Symptom[] {
+export function findNPlusOne({ rows, strayCalls }: Recording): Symptom[] {
   const symptoms: Symptom[] = [];
   for (const row of rows) {
     const unbatched = unbatchedCalls(row);
@@ -18,7 +19,20 @@ export function findNPlusOne(rows: readonly Row[]): Symptom[] {
       if (split) symptoms.push(split);
     }
   }
+  if (strayCalls >= MIN_LOOP) symptoms.push(stray(strayCalls));
   return symptoms;
+}
+
+function stray(calls: number): Symptom {
+  return {
+    kind: 'n+1',
+    field: '(no resolver)',
+    loader: null,
+    calls,
+    message: `${calls} backend calls were made outside any resolver or batch.`,
+    advice:
+      'Look in getters, resolveType, isTypeOf and async generators, and move the call into the fetch of a defineLoader.',
+  };
 }
 
 function unbatchedCalls({ field, callers, items, backendCalls }: Row): Symptom | undefined {

@@ -81,6 +81,10 @@ export function serveInspector(
   return {
     onYogaInit({ yoga }) {
       endpoint = yoga.graphqlEndpoint;
+      if (endpoint.replace(/\/$/, '') !== path) return;
+      throw new TypeError(
+        `useMonitor's inspector: "path" is the GraphQL endpoint, ${endpoint}. Give the page a path of its own.`,
+      );
     },
     onRequest(event) {
       const { pathname } = event.url;

@@ -16,6 +16,8 @@ export interface BatchRow {
 export interface Recording {
   readonly rows: readonly Row[];
   readonly batches: readonly BatchRow[];
+  /** The backend calls outside any resolver or batch. */
+  readonly strayCalls: number;
 }
 
 /** Folds the events of one scope as they come. It looks at no key, argument or label. */
@@ -29,6 +31,7 @@ export class Recorder implements Observer {
   private readonly callers = new Set<FieldCall>();
   /** The batches that are out, each with the number of its backend calls. */
   private readonly out = new Map<Batch, number>();
+  private strayCalls = 0;
 
   constructor(scope: Scope, deliver: (outcome: Outcome, recording: Recording) => void) {
     this.scope = scope;
@@ -63,6 +66,8 @@ export class Recorder implements Observer {
       row.backendCalls++;
       if (!this.callers.has(frame)) row.callers++;
       this.callers.add(frame);
+    } else {
+      this.strayCalls++;
     }
   }
 
@@ -71,7 +76,8 @@ export class Recorder implements Observer {
     const { endedAt } = this.scope;
     for (const call of this.started) if (!call.ended) this.rows.ofCall(call).add(call, endedAt);
     for (const batch of this.out.keys()) this.addBatch(batch, endedAt);
-    this.deliver(outcome, { rows: this.rows.list(), batches: [...this.batchRows.values()] });
+    const batches = [...this.batchRows.values()];
+    this.deliver(outcome, { rows: this.rows.list(), batches, strayCalls: this.strayCalls });
   }
 
   private addBatch(batch: Batch, endedAt: number): void {

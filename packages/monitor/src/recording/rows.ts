@@ -23,7 +23,7 @@ export class Row {
   waitMs = 0;
   readonly working = new Spans();
   readonly waiting = new Spans();
-  /** The length of the lists that it returned. */
+  /** The length of the lists that it returned, from its first backend call on. */
   items = 0;
   backendCalls = 0;
   /** How many of its calls made a backend call. */
@@ -37,7 +37,7 @@ export class Row {
   }
 
   add(call: FieldCall, endedAt: number): void {
-    const { startedAt, outcome } = call;
+    const { startedAt } = call;
     const unfinishedWait = !call.ended && call.waits > 0 ? endedAt - call.waitingSince : 0;
     const waitMs = Math.min(call.waitMs + unfinishedWait, endedAt - startedAt);
     this.place.began(startedAt);
@@ -45,7 +45,7 @@ export class Row {
     this.selfMs += endedAt - startedAt - waitMs;
     this.waitMs += waitMs;
     if (call.failed) this.errors++;
-    else if (Array.isArray(outcome)) this.items += outcome.length;
+    else if (this.backendCalls > 0) this.items += itemsIn(call);
     if (waitMs === 0) return this.working.add(startedAt, endedAt);
     // A call knows only when its last wait began, so several waits are drawn as one.
     const from = Math.min(call.waitingSince || startedAt, endedAt - waitMs);
@@ -63,6 +63,20 @@ export class Row {
 }
 
 const NEGLIGIBLE_MS = 0.001;
+
+/** The length of the list or the connection that a call gave. It runs no getter. */
+function itemsIn({ outcome, site }: FieldCall): number {
+  if (typeof outcome !== 'object' || outcome === null) return 0;
+  const lists: unknown[] =
+    site.listDepth > 0
+      ? [outcome]
+      : ['edges', 'nodes'].map((name) => Object.getOwnPropertyDescriptor(outcome, name)?.value);
+  return Math.max(
+    ...lists.map((list) =>
+      Array.isArray(list) ? list.length : list instanceof Set ? list.size : 0,
+    ),
+  );
+}
 
 /** A response path without its list indices. Under an abstract type it has a row for each member. */
 export class Place {
