@@ -3,7 +3,7 @@ import { buildSchema } from 'graphql';
 import { useLoaders } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test } from 'vitest';
-import { collect, range, sleep } from '../support/async.ts';
+import { collect, range, sleep, turn } from '../support/async.ts';
 import { envelopHost, hosts, yogaHost } from '../support/hosts.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
@@ -127,4 +127,40 @@ test.each([
   expect(payloads.length).toBeGreaterThan(1);
   expect(JSON.stringify(payloads).match(/"value":0/g)).toHaveLength(4);
   expect(counters.batches).toEqual([[1, 2, 3, 4]]);
+});
+
+describe('a mutation that writes as it lists', () => {
+  async function valuesOf(host, listOf) {
+    const values = { 1: 0, 2: 0 };
+    const counters = recordingLoader('counter', {
+      rows: (ids) => ids.map((id) => ({ id, value: values[id] })),
+    });
+    async function bump(id) {
+      const { value } = await counters.load(id);
+      for (const _ of range(3 * id)) await turn();
+      values[id] = value + 1;
+      return { id };
+    }
+    const schema = createSchema({
+      typeDefs: `${typeDefs} extend type Mutation { bumpAll: [Item!]! }`,
+      resolvers: {
+        Mutation: { bumpAll: () => listOf(bump) },
+        Item: { counter: counters.field(({ id }) => id) },
+      },
+    });
+    const server = host.start({ schema, plugins: [useLoaders()] });
+    const { data } = await server.execute('mutation { bumpAll { counter { value } } }');
+    return data.bumpAll.map(({ counter }) => counter.value);
+  }
+
+  test.each(hosts)('has a fresh payload for each promise on $name', async (host) => {
+    expect(await valuesOf(host, (bump) => [1, 2].map(bump))).toEqual([1, 1]);
+  });
+
+  test('has a fresh payload for each item of a generator', async () => {
+    async function* bumpEach(bump) {
+      for (const id of [1, 2]) yield bump(id);
+    }
+    expect(await valuesOf(yogaHost, bumpEach)).toEqual([1, 1]);
+  });
 });

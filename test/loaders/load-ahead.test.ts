@@ -155,3 +155,36 @@ test('the first payload does not wait for a deferred load', async () => {
   await collect(payloads);
   expect(users.batches).toEqual([[1, 2]]);
 });
+
+test('a deferred load below a merged field does not hold the first payload', async () => {
+  const answer = gate();
+  const users = recordingLoader('user', { rows: () => answer.opened });
+  const schema = createSchema({
+    typeDefs,
+    resolvers: {
+      Query: { posts: () => [{ id: 1 }] },
+      Post: { author: users.field(({ id }) => id) },
+    },
+  });
+  const server = yogaHost.start({ schema, plugins: [useDeferStream(), useLoaders()] });
+  const stream = await server.stream('{ posts { id } ... @defer { posts { author { name } } } }');
+  expect((await stream.next()).value.data).toEqual({ posts: [{ id: 1 }] });
+  answer.open([]);
+  await collect(stream);
+});
+
+test.each(hosts)('two routes through one fragment share a failed batch on $name', async (host) => {
+  const users = recordingLoader('user', { rows: () => Promise.reject(new Error('Down.')) });
+  const posts = [{ id: 1 }];
+  const schema = createSchema({
+    typeDefs,
+    resolvers: {
+      Query: { posts: () => posts },
+      Post: { slow: () => 1, author: users.field(({ id }) => id) },
+    },
+  });
+  const { errors } = await host.start({ schema, plugins: [useLoaders()] }).execute(`
+    { held: posts { ...Author } free: posts { slow ...Author } }
+    fragment Author on Post { author { name } }`);
+  expect([errors.length, users.batches]).toEqual([2, [[1]]]);
+});

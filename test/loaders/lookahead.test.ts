@@ -22,6 +22,12 @@ describe.each(hosts)('lookahead on $name', (host) => {
     return seen;
   }
 
+  test('leaves out a skipped twin of its own field', async () => {
+    const query = 'query ($off: Boolean!) { pet { name } pet @skip(if: $off) { owner { id } } }';
+    const pet = await look(query, { off: true });
+    expect(pet.selections.map(({ name }) => name)).toEqual(['name']);
+  });
+
   test('sees through aliases, fragments and type conditions', async () => {
     const pet = await look(`
       { pet { called: name ...Owned ... on Dog { tricks b: owner { email } } } }

@@ -1,8 +1,10 @@
 import { now } from './clock.ts';
+import { watchForFailure } from './dropped-items.ts';
 import { reportError } from './errors.ts';
 import type { FieldCall, Path } from './field-call.ts';
 import { frames } from './frame.ts';
-import { adopt, ignore, isAsyncIterable, isThenable } from './maybe-async.ts';
+import { followIterable } from './follow-iterable.ts';
+import { adopt, ignore, isThenable } from './maybe-async.ts';
 
 /** Follows a call whose resolver returned a promise. */
 export function awaitArrival(call: FieldCall, promise: Promise<unknown>): Promise<unknown> {
@@ -17,9 +19,14 @@ function follow(call: FieldCall, promise: Promise<unknown>): Promise<unknown> {
     (value) => arrive(call, value),
     (error: unknown) => {
       endCall(call, true, error);
+      if (isDropped(call)) return new Promise(ignore);
       throw error;
     },
   );
+}
+
+function isDropped({ scope, info }: FieldCall): boolean {
+  return scope.timedOut && scope.dropped !== undefined && scope.dropped.includes(info.path);
 }
 
 /** A resolver that only returns a load can hand the executor that very promise. */
@@ -36,15 +43,16 @@ function needsFollowing(call: FieldCall): boolean {
 /** Takes a call's value, and returns what the executor is to get. */
 export function arrive(call: FieldCall, value: unknown): unknown {
   const { scope, site } = call;
+  watchForFailure(scope, site, call.info, value);
   if (typeof value !== 'object' || value === null || value instanceof Error) {
     endCall(call, value instanceof Error, value);
     return value;
   }
   let delivered: unknown = value;
   if (site.listDepth > 0) {
-    if (scope.deadline !== undefined && !Array.isArray(value)) {
+    if (!Array.isArray(value)) {
       try {
-        delivered = boundIterable(call, value);
+        delivered = followIterable(call, value);
       } catch (error) {
         endCall(call, true, error);
         throw error;
@@ -136,7 +144,7 @@ class PendingList {
     const { call } = this;
     const { scope, site } = call;
     this.pending++;
-    const started = item instanceof Promise ? item : frames.run(call, adopt, item);
+    const started = item.constructor === Promise ? adopt(item) : frames.run(call, adopt, item);
     const followed = (scope.deadline?.race(started, call, path) ?? started).then(
       (value: unknown) => {
         const next = this.followItem(value, depth, into, index, path);
@@ -147,6 +155,7 @@ class PendingList {
       (error: unknown) => {
         into[index] = error;
         this.settleOne();
+        if (isDropped(call)) return new Promise(ignore);
         // The same to any executor but graphql-jit, which lengthens the list for a rejected item.
         if (error instanceof Error) return error;
         throw error;
@@ -157,36 +166,8 @@ class PendingList {
   }
 
   private settleOne(): void {
+    // This item's payload resolves now, before the others have settled.
+    if (this.call.isRootMutation) this.call.scope.loading?.dropCaches();
     if (--this.pending === 0) endCall(this.call, false, this.arrived[0]);
   }
-}
-
-/** Under a deadline every item must be seen, so that none can keep the executor waiting. */
-function boundIterable(call: FieldCall, list: object): unknown {
-  if (!isAsyncIterable(list)) {
-    return Symbol.iterator in list ? Array.from(list as Iterable<unknown>) : list;
-  }
-  const deadline = call.scope.deadline!;
-  return {
-    [Symbol.asyncIterator](): AsyncIterator<unknown> {
-      const iterator = list[Symbol.asyncIterator]();
-      const close = async (): Promise<IteratorResult<unknown>> => {
-        // Not awaited: a generator that is stuck would not answer.
-        Promise.resolve(iterator.return?.()).catch(ignore);
-        return { done: true, value: undefined };
-      };
-      return {
-        async next() {
-          try {
-            if (deadline.hasPassed()) throw deadline.errorFor(call);
-            return await deadline.race(Promise.resolve(iterator.next()), call);
-          } catch (error) {
-            if (call.scope.timedOut) close().catch(ignore);
-            throw error;
-          }
-        },
-        return: close,
-      };
-    },
-  };
 }

@@ -14,7 +14,7 @@ export interface Waiter {
 }
 
 /** One call of a loader's `fetch`, as observers see it. It holds no keys. */
-export class Batch {
+export abstract class Batch {
   readonly kind = 'batch';
   readonly loader: string;
   readonly size: number;
@@ -29,7 +29,6 @@ export class Batch {
   endedAt = 0;
   failed = false;
   error: unknown = undefined;
-  private sharedSignal: AbortSignal | undefined = undefined;
 
   constructor(
     loader: string,
@@ -57,10 +56,7 @@ export class Batch {
   }
 
   /** Aborts once no operation wants the batch any more. */
-  get signal(): AbortSignal {
-    if (this.scopes.length === 1) return this.scope.signal;
-    return (this.sharedSignal ??= whenAllAbort(this.scopes));
-  }
+  abstract get signal(): AbortSignal;
 
   /** Tells the observers, and runs `fetch` with this batch as the current frame. */
   start(fetch: () => unknown): unknown {
@@ -80,16 +76,6 @@ export class Batch {
     this.endedAt = now();
     this.failed = failed;
     this.error = error;
-    for (const scope of this.scopes) scope.emit('batchEnd', this);
+    for (const scope of this.scopes) scope.emitEnd('batchEnd', this);
   }
-}
-
-function whenAllAbort(scopes: readonly Scope[]): AbortSignal {
-  const controller = new AbortController();
-  const check = (): void => {
-    if (scopes.every(({ signal }) => signal.aborted)) controller.abort(scopes[0].signal.reason);
-  };
-  for (const { signal } of scopes) signal.addEventListener('abort', check, { once: true });
-  check();
-  return controller.signal;
 }

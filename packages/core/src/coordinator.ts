@@ -8,7 +8,7 @@ import {
 } from 'graphql';
 import { now } from './clock.ts';
 import { Lifecycle } from './lifecycle.ts';
-import { isAsyncIterable } from './maybe-async.ts';
+import { closeUnread, isAsyncIterable } from './maybe-async.ts';
 import { SelectedOperation } from './operation.ts';
 import { PhaseLog, type Phases } from './phases.ts';
 import type { Pipeline } from './pipeline.ts';
@@ -27,6 +27,8 @@ interface Coordinator extends Plugin {
     result: unknown;
     setResult(result: ExecutionResult): void;
   }): void;
+  /** Yoga's hook. With no processor for the client's `Accept`, Yoga drops the result. */
+  onResultProcess(payload: { result: unknown; resultProcessor?: unknown }): void;
 }
 
 export function registryOf(plugin: Plugin | undefined): Registry | undefined {
@@ -132,6 +134,9 @@ export function createCoordinator(): Plugin {
     onExecutionResult({ context, result, setResult }) {
       const scope = invalidScopes.get(context);
       if (scope !== undefined && result) setResult(scope.withExtensions(result));
+    },
+    onResultProcess({ result, resultProcessor }) {
+      if (resultProcessor === undefined) closeUnread(result);
     },
   };
   return coordinator;

@@ -138,6 +138,8 @@ export interface Deadline {
   errorFor(call: FieldCall): Error;
   /** Settles as `promise` does, or rejects at the deadline. `path` is that of a list item. */
   race<Value>(promise: Promise<Value>, call: FieldCall, path?: Path): Promise<Value>;
+  /** The host has asked for another payload. */
+  awaited(): void;
   /** Tidies a payload before anyone sees it. */
   amend(payload: ExecutionResult): ExecutionResult;
 }

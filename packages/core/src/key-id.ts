@@ -15,6 +15,7 @@ export class FailedKey {
 // Starts the id of everything but a scalar. A string that starts with it is escaped.
 const MARK = '\0';
 const MAX_NESTING = 32;
+const isEnumerable = Object.prototype.propertyIsEnumerable;
 
 /**
  * Keys compare by value, and `1`, `1n` and `"1"` are one key: an `ID` arrives as a string, and
@@ -76,33 +77,35 @@ function encodeObject(value: object, loose: boolean, nesting: number): string {
   if (value instanceof Map) return `Map(${Array.from(value, part).toSorted().join()})`;
 
   const prototype: object | null = Object.getPrototypeOf(value);
-  const entries = Object.entries(value)
-    .filter(([, inner]) => inner !== undefined)
-    .map(
-      ([name, inner]) =>
-        () =>
-          `${JSON.stringify(name)}:${part(inner)}`,
-    );
-  const fields = (): string =>
-    `{${entries
-      .map((entry) => entry())
-      .toSorted()
-      .join()}}`;
+  const properties = value as Record<string | symbol, unknown>;
+  const symbols = Object.getOwnPropertySymbols(value).filter(isEnumerable, value);
+  const names = [...Object.keys(value), ...symbols].filter(
+    (name) => properties[name] !== undefined,
+  );
+  const entry = (name: string | symbol): string => `${nameId(name)}:${part(properties[name])}`;
+  const fields = (): string => `{${names.map(entry).toSorted().join()}}`;
   if (prototype === null || Object.getPrototypeOf(prototype) === null) return fields();
 
   // An instance may keep its state out of sight, so it counts as what it shows, or as itself.
   const kind = identityOf(prototype);
   const { toJSON, toString } = value as { toJSON?: unknown; toString?: unknown };
   if (typeof toJSON === 'function') return `${kind}(${part(toJSON.call(value))})`;
-  if (entries.length > 0) return kind + fields();
+  if (names.length > 0) return kind + fields();
   const shows = typeof toString === 'function' && toString !== Object.prototype.toString;
   return shows ? `${kind}(${JSON.stringify(String(value))})` : identityOf(value);
 }
 
-const identities = new WeakMap<object, number>();
+/** Query builders write their operators as symbols: `{ [Op.gt]: 5 }`. */
+function nameId(name: string | symbol): string {
+  if (typeof name === 'string') return JSON.stringify(name);
+  const registered = Symbol.keyFor(name);
+  return registered === undefined ? identityOf(name) : `Symbol(${JSON.stringify(registered)})`;
+}
+
+const identities = new WeakMap<WeakKey, number>();
 let identityCount = 0;
 
-function identityOf(value: object): string {
+function identityOf(value: WeakKey): string {
   let identity = identities.get(value);
   if (identity === undefined) identities.set(value, (identity = ++identityCount));
   return `#${identity}`;

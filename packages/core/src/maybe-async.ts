@@ -28,4 +28,10 @@ export function whenReady<Value, Next>(
   return isThenable(value) ? adopt(value as PromiseLike<Value>).then(next) : next(value);
 }
 
+/** Closes a stream that nobody will read. Anything else is left alone. */
+export function closeUnread(stream: unknown): void {
+  if (!isAsyncIterable(stream)) return;
+  Promise.resolve(stream[Symbol.asyncIterator]().return?.()).catch(ignore);
+}
+
 export function ignore(): void {}

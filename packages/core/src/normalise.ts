@@ -35,7 +35,14 @@ function unfold(call: FieldCall, value: unknown, depth: number, rescues: boolean
   }
   if (value instanceof Error) return rescues ? rescueReturned(call, value, depth) : value;
   if (depth === 0 || !(Symbol.iterator in value)) return value;
-  return Array.from(value as Iterable<unknown>, (item) => {
+  let items: unknown[];
+  try {
+    items = Array.isArray(value) ? value : Array.from(value as Iterable<unknown>);
+  } catch (error) {
+    if (!rescues) throw error;
+    return rescue(call, error, depth);
+  }
+  return Array.from(items, (item) => {
     const unfolded = unfold(call, item, depth - 1, rescues);
     // The list may never reach the executor, as when a hook replaces it.
     if (unfolded instanceof Promise) unfolded.catch(ignore);
@@ -54,6 +61,7 @@ function rescueReturned(call: FieldCall, error: Error, depth: number): unknown {
 
 /** Each rescuer sees what the one before it threw. */
 function rescue(call: FieldCall, error: unknown, depth: number): unknown {
+  if (isFromDeadline(call, error)) throw error;
   let current = error;
   for (const rescuer of call.scope.run!.pipeline.rescuers) {
     try {
@@ -63,4 +71,11 @@ function rescue(call: FieldCall, error: unknown, depth: number): unknown {
     }
   }
   throw current;
+}
+
+/** Node's own functions reject with an `AbortError` whose cause is the signal's reason. */
+function isFromDeadline({ scope }: FieldCall, error: unknown): boolean {
+  if (!scope.timedOut) return false;
+  const { reason } = scope.signal;
+  return error === reason || (error as Error | undefined)?.cause === reason;
 }

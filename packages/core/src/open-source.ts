@@ -1,7 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { FieldCall } from './field-call.ts';
 import { frames } from './frame.ts';
-import { ignore, isAsyncIterable } from './maybe-async.ts';
+import { closeUnread, ignore, isAsyncIterable } from './maybe-async.ts';
 import { invokeAround } from './resolve-field.ts';
 import type { Scope } from './scope.ts';
 import type { FieldSite, Resolver } from './site.ts';
@@ -19,13 +19,25 @@ export function openSource(
   const around = scope.run!.pipeline.handlersOf(site)?.subscribe ?? [];
   const call = new FieldCall(scope, site, undefined, subscribe, source, args, context, info);
   const opening = frames.run(call, invokeAround, call, around, 0);
-  if (scope.deadline === undefined || !(opening instanceof Promise)) return opening;
-  return scope.deadline.race(opening, call).catch((error: unknown) => {
-    opening.then(closeUnread).catch(ignore);
-    throw error;
-  });
+  if (!(opening instanceof Promise)) return pinTo(scope, opening);
+  return (scope.deadline?.race(opening, call) ?? opening).then(
+    (opened: unknown) => pinTo(scope, opened),
+    (error: unknown) => {
+      opening.then(closeUnread).catch(ignore);
+      throw error;
+    },
+  );
 }
 
-function closeUnread(stream: unknown): unknown {
-  return isAsyncIterable(stream) ? stream[Symbol.asyncIterator]().return?.() : undefined;
+/** A source that starts its loop in the first `next()` would stay in the first event's scope. */
+function pinTo(scope: Scope, stream: unknown): unknown {
+  if (!isAsyncIterable(stream)) return stream;
+  const iterator = stream[Symbol.asyncIterator]();
+  const pinned: AsyncIterableIterator<unknown> = {
+    [Symbol.asyncIterator]: () => pinned,
+    next: () => frames.run(scope, () => iterator.next()),
+    return: async (value) => (await iterator.return?.(value)) ?? { done: true, value },
+    throw: (error) => iterator.throw?.(error) ?? Promise.reject(error),
+  };
+  return pinned;
 }

@@ -15,10 +15,12 @@ const documents = new WeakMap<DocumentNode, Map<OperationDefinitionNode, Documen
 export function withOperationAlone(args: ExecutionArgs): ExecutionArgs {
   const { document } = args;
   const operation = getOperationAST(document, args.operationName);
+  // A copy has nothing compiled yet, so the executor gives its own error.
+  if (!operation) return { ...args, document: { ...document } };
   const definitions = document.definitions.filter(
     (definition) => definition === operation || definition.kind !== Kind.OPERATION_DEFINITION,
   );
-  if (!operation || definitions.length === document.definitions.length) return args;
+  if (definitions.length === document.definitions.length) return args;
   let byOperation = documents.get(document);
   if (byOperation === undefined) documents.set(document, (byOperation = new Map()));
   if (!byOperation.has(operation)) byOperation.set(operation, { ...document, definitions });

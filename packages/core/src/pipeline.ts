@@ -18,6 +18,7 @@ export class Pipeline {
   readonly extensions: readonly Extension[];
   readonly gates: readonly Extension[];
   readonly rescuers: readonly Extension[];
+  readonly hasGuards: boolean;
   readonly alwaysTracks: boolean;
   /** Whether the loaders are the only reason for that. */
   readonly onlyLoads: boolean;
@@ -30,6 +31,7 @@ export class Pipeline {
     this.extensions = extensions;
     this.gates = extensions.filter((extension) => extension.admit);
     this.rescuers = extensions.filter((extension) => extension.rescue);
+    this.hasGuards = extensions.some(({ stage }) => stage === 'guards');
     const tracking = extensions.filter(
       ({ gateOnly, tracksOnDemand }) => !gateOnly && !tracksOnDemand,
     );

@@ -1,6 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { arrive, awaitArrival, endCall } from './arrival.ts';
 import { now } from './clock.ts';
+import { watchForFailure } from './dropped-items.ts';
 import { reportError } from './errors.ts';
 import type { Around, Preloaded } from './extension.ts';
 import { FieldCall } from './field-call.ts';
@@ -61,6 +62,7 @@ export function runCall(call: FieldCall, startedAt: number, startsWork: boolean)
       value = frames.run(call, scope.fieldListeners === undefined ? invoke : invokeObserved, call);
     }
   } catch (error) {
+    watchForFailure(scope, call.site, call.info, null);
     endCall(call, true, error);
     throw error;
   }

@@ -1,5 +1,6 @@
 import { defaultFieldResolver, type GraphQLResolveInfo } from 'graphql';
 import { now } from './clock.ts';
+import { watchForFailure } from './dropped-items.ts';
 import { reportError } from './errors.ts';
 import { FieldCall } from './field-call.ts';
 import { isThenable } from './maybe-async.ts';
@@ -66,6 +67,7 @@ export function resolveRead(
     const call = new FieldCall(scope, site, undefined, resolve, source, args, context, info);
     return runCall(call, startedAt, typeof property === 'function');
   }
+  watchForFailure(scope, site, info, property);
   const passed = site.loadsAhead ? loading?.claim(site, source, info) : undefined;
   if (plainListeners !== undefined) {
     // Dated to when it was read ahead, so that it still starts before the fields below it.

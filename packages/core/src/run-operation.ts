@@ -1,7 +1,8 @@
 import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { frames } from './frame.ts';
+import { rememberGuarded } from './guarded-scopes.ts';
 import { Lifecycle, type Payload } from './lifecycle.ts';
-import { adopt, ignore, isAsyncIterable, isThenable, whenReady } from './maybe-async.ts';
+import { adopt, closeUnread, isAsyncIterable, isThenable, whenReady } from './maybe-async.ts';
 import { withOperationAlone } from './operation-alone.ts';
 import { withFieldResolver } from './plain-fields.ts';
 import type { Registry } from './registry.ts';
@@ -59,10 +60,7 @@ function abandonable(scope: Scope, result: PromiseLike<unknown>): Promise<unknow
     scope.abandon = resolve;
     result.then((arrived) => {
       resolve(arrived);
-      // Nobody will read a stream that comes after the answer.
-      if (scope.ended && isAsyncIterable(arrived)) {
-        arrived[Symbol.asyncIterator]().return?.().catch(ignore);
-      }
+      if (scope.ended) closeUnread(arrived);
     }, reject);
   });
 }
@@ -81,6 +79,7 @@ function admit(registry: Registry, scope: Scope, execute: Execute, index: number
   const admitted = registry.compiles ? withOperationAlone(args) : args;
   if (!run.tracked) return execute(admitted);
   registry.prepareFields(args.schema);
+  if (run.pipeline.hasGuards) rememberGuarded(scope);
   return execute(withFieldResolver(scope, admitted));
 }
 

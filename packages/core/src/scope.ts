@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { now } from './clock.ts';
+import type { DroppedItems } from './dropped-items.ts';
 import { reportError, type ErrorListener } from './errors.ts';
 import type { Deadline, Loading, Observer, Outcome } from './extension.ts';
 import type { SelectedOperation } from './operation.ts';
@@ -62,6 +63,8 @@ export class Scope {
   timedOut = false;
   /** Whether any field has returned a promise. */
   hasSuspended = false;
+  /** Set once a non-null field or a list item has failed under a deadline. */
+  dropped: DroppedItems | undefined = undefined;
   /** Whether a field with no resolver has run code, loaded, or held its value to load ahead. */
   hasPlainWork = false;
   /** Set by the log context, for `logContext()` to read. */
@@ -118,6 +121,16 @@ export class Scope {
     for (const listener of this.listeners) notify(listener, name, args);
   }
 
+  /** After-hooks nest like brackets, so those who started last hear of an end first. */
+  emitEnd<Name extends Notification>(
+    name: Name,
+    ...args: Parameters<NonNullable<Observer[Name]>>
+  ): void {
+    for (let index = this.listeners.length - 1; index >= 0; index--) {
+      notify(this.listeners[index], name, args);
+    }
+  }
+
   /** Adds `extensions[key]` to a copy of the next payload, after any response cache has seen it. */
   extendResult(key: string, value: unknown): void {
     (this.resultExtensions ??= {})[key] = value;
@@ -138,9 +151,7 @@ export class Scope {
     this.endedAt = now();
     this.abandon = undefined;
     this.unlisten?.();
-    for (let index = this.listeners.length - 1; index >= 0; index--) {
-      notify(this.listeners[index], 'end', [outcome]);
-    }
+    this.emitEnd('end', outcome);
   }
 
   // Not `AbortSignal.any`, which on Node 20 breaks the signal of Yoga's request.

@@ -12,11 +12,17 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
   protected readonly lifecycle: Lifecycle;
   protected closed = false;
   private readonly source: AsyncIterator<Payload>;
+  private readonly requestSignal: AbortSignal | undefined;
+  private readonly onClientGone = (): void => void this.return().catch(ignore);
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(lifecycle: Lifecycle, source: AsyncIterable<Payload>) {
     this.lifecycle = lifecycle;
     this.source = source[Symbol.asyncIterator]();
+    // A host neither reads nor closes a stream whose client has left before the first payload.
+    this.requestSignal = lifecycle.scope.run!.operation.request?.signal;
+    if (this.requestSignal?.aborted) this.onClientGone();
+    else this.requestSignal?.addEventListener('abort', this.onClientGone);
   }
 
   [Symbol.asyncIterator](): this {
@@ -57,23 +63,28 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
 
   protected close(error?: unknown): void {
     this.closed = true;
+    this.requestSignal?.removeEventListener('abort', this.onClientGone);
     this.lifecycle.end(error);
   }
 
   protected pullIn(frame: Frame): Promise<IteratorResult<Payload>> {
     const { source } = this;
+    frame.scope.deadline?.awaited();
     if (!frame.scope.run!.tracked) return source.next();
     return frames.run(frame, () => source.next());
   }
 
   protected dropSource(): void {
     this.closed = true;
+    this.requestSignal?.removeEventListener('abort', this.onClientGone);
     Promise.resolve(this.source.return?.()).catch(ignore);
   }
 
   private interrupt(error?: unknown): void {
     const { scope } = this.lifecycle;
-    if (!scope.ended) scope.abort(new DOMException('The stream was closed.', 'AbortError'));
+    const reason: unknown = this.requestSignal?.reason;
+    if (!scope.ended)
+      scope.abort(reason ?? new DOMException('The stream was closed.', 'AbortError'));
     this.close(error);
   }
 }

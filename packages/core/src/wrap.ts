@@ -1,8 +1,10 @@
-import { defaultFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import { defaultFieldResolver, GraphQLNonNull, type GraphQLResolveInfo } from 'graphql';
 import { frames, type Frame } from './frame.ts';
+import { findGuarded } from './guarded-scopes.ts';
 import { openSource } from './open-source.ts';
 import { resolveField } from './resolve-field.ts';
 import { isInert, readProperty, resolvePlain, resolveRead, rethrow } from './resolve-plain.ts';
+import type { Scope } from './scope.ts';
 import { isWrapper, markWrapper, siteOf, unwrap, type FieldSite, type Resolver } from './site.ts';
 
 /** Puts the one wrapper on a field. It serves every server, as it finds the scope when called. */
@@ -12,6 +14,8 @@ export function wrapField(site: FieldSite): void {
   const resolve = unwrap(site.field.resolve);
   const wrapper: Resolver = (source, args, context, info) => {
     const frame = frames.getStore();
+    const lost = lostScope(frame, context, info);
+    if (lost !== undefined) return frames.run(lost, wrapper, source, args, context, info);
     if (frame?.scope.run === undefined) {
       return (resolve ?? defaultFieldResolver)(source, args, context, info);
     }
@@ -39,12 +43,23 @@ export function wrapSubscribe(site: FieldSite): void {
   const subscribe = unwrap(site.field.subscribe);
   const wrapper: Resolver = (source, args, context, info) => {
     const frame = frames.getStore();
+    const lost = lostScope(frame, context, info);
+    if (lost !== undefined) return frames.run(lost, wrapper, source, args, context, info);
     const run = frame?.scope.run;
     const open = subscribe ?? run?.args?.subscribeFieldResolver ?? defaultFieldResolver;
     if (run === undefined || isInside(frame!, info)) return open(source, args, context, info);
     return openSource(frame!.scope, site, open, source, args, context, info);
   };
   site.field.subscribe = markWrapper(wrapper, subscribe);
+}
+
+function lostScope(
+  frame: Frame | undefined,
+  context: unknown,
+  info: GraphQLResolveInfo,
+): Scope | undefined {
+  const run = frame?.scope.run;
+  return run && run.operation.context === context ? undefined : findGuarded(context, info);
 }
 
 /** Another library may wrap our wrapper and then clone the schema, so that we wrap twice. */
@@ -73,7 +88,8 @@ export const quickResolver: Resolver = markWrapper((source, args, context, info)
   let property: unknown;
   try {
     property = readProperty(source, info.fieldName);
-    if (isInert(property)) return property;
+    const fails = property == null && info.returnType instanceof GraphQLNonNull;
+    if (isInert(property) && !fails) return property;
   } catch (error) {
     property = rethrow(error);
   }

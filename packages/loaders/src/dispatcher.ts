@@ -30,6 +30,8 @@ export class Dispatcher {
   /** False when the plugin is disabled: each load is then fetched alone. */
   readonly batches: boolean;
   caches: boolean;
+  /** Whether other operations may use it too. */
+  isShared = false;
   readonly siblings = new Siblings(() => this.reconsider());
   private readonly loaders = new Map<
     string,

@@ -1,4 +1,4 @@
-import { collectFields } from '@sluice/core';
+import { collectFields, type Path } from '@sluice/core';
 import {
   getArgumentValues,
   getNamedType,
@@ -39,7 +39,21 @@ export function lookahead(info: GraphQLResolveInfo): Lookahead {
   }
   const field = info.parentType.getFields()[info.fieldName];
   const key = String(info.path.key);
-  return new Selection(info, [{ key, parent: info.parentType, field, nodes: info.fieldNodes }]);
+  return new Selection(info, [{ key, parent: info.parentType, field, nodes: ownNodes(info) }]);
+}
+
+/** graphql-jit also lists the nodes that are skipped. */
+function ownNodes(info: GraphQLResolveInfo): readonly FieldNode[] {
+  if (info.fieldNodes.length === 1) return info.fieldNodes;
+  const included = includedAt(info, info.path);
+  const nodes = info.fieldNodes.filter((node) => included.includes(node));
+  return nodes.length > 0 ? nodes : info.fieldNodes;
+}
+
+function includedAt(info: GraphQLResolveInfo, { prev, key }: Path): readonly FieldNode[] {
+  if (typeof key === 'number') return includedAt(info, prev!);
+  const parents = prev ? includedAt(info, prev) : [info.operation];
+  return collectFields(info, undefined, parents).fields.get(key) ?? [];
 }
 
 class Selection implements Lookahead {

@@ -10,6 +10,7 @@ import {
   type Waiter,
 } from '@sluice/core';
 import { BatchOptions } from './batch-options.ts';
+import { Demand } from './demand.ts';
 import type { Held } from './dispatcher.ts';
 import type { Entry } from './entry.ts';
 import { matchResult } from './match-result.ts';
@@ -24,6 +25,10 @@ export class FetchingBatch extends Batch {
     const size = pending.entries.length;
     super(name, size, size >= maxBatchSize, pending.waiters, scopes);
     this.pending = pending;
+  }
+
+  get signal(): AbortSignal {
+    return this.pending.signal;
   }
 }
 
@@ -48,6 +53,7 @@ export class PendingBatch implements Held {
   private lastRound = 0;
   /** The batches whose fetch waits for this one. */
   private dependents: Set<PendingBatch> | undefined = undefined;
+  private demand: Demand | undefined = undefined;
 
   constructor(store: Store) {
     this.store = store;
@@ -58,8 +64,16 @@ export class PendingBatch implements Held {
     return this.entries.length >= this.capacity;
   }
 
+  /** Where operations share their loaders, one may join a batch that is already out. */
+  get signal(): AbortSignal {
+    if (!this.store.dispatcher.isShared) return this.scopes[0].signal;
+    return (this.demand ??= new Demand([...this.scopes, ...(this.dependents ?? [])])).signal;
+  }
+
   serve(scope: Scope): void {
-    if (this.scopes[0] !== scope && !this.scopes.includes(scope)) this.scopes.push(scope);
+    if (this.scopes[0] === scope || this.scopes.includes(scope)) return;
+    this.scopes.push(scope);
+    this.demand?.add(scope);
   }
 
   addCaller(frame: Frame): void {
@@ -156,6 +170,8 @@ export class PendingBatch implements Held {
     this.dependents ??= new Set();
     if (this.dependents.has(dependent)) return;
     this.dependents.add(dependent);
+    this.demand?.add(dependent);
+    for (const scope of dependent.scopes) this.serve(scope);
     this.refetches = Math.max(this.refetches, dependent.refetches);
     for (const waiter of dependent.waiters) this.waiters.push(waiter);
     if (!this.sent) this.store.dispatcher.schedule();

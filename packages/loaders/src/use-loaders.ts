@@ -61,6 +61,7 @@ export function useLoaders<Context = unknown>(options: LoadersOptions<Context> =
       users: 0,
     };
     shared.users++;
+    shared.dispatcher.isShared = shares;
     if (shares) sharedByRequest.set(request, shared);
     const loading = new ScopeLoading(scope, operation.context, shared.dispatcher, {
       lazyClasses,

@@ -63,10 +63,12 @@ export class Countdown implements Deadline, Observer {
     });
   }
 
+  awaited(): void {
+    if (this.errors !== undefined && !this.scope.ended) this.startGrace();
+  }
+
   amend(payload: Payload): Payload {
-    if (this.errors === undefined) return payload;
-    if (payload.hasNext) this.startGrace();
-    return this.errors.limit(payload);
+    return this.errors?.limit(payload) ?? payload;
   }
 
   /** A subscription's clock runs while it opens and for each event, not while it waits for one. */

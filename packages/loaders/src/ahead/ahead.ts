@@ -1,9 +1,10 @@
 import { paramsId, routeOf, type FieldSite, type Preloaded, type Scope } from '@sluice/core';
 import { getArgumentValues, type FieldNode, type GraphQLResolveInfo } from 'graphql';
 import type { Dispatcher } from '../dispatcher.ts';
-import { Ledger, type Source } from './ledger.ts';
+import type { Ledger, Source } from './ledger.ts';
 import { planFor } from './plan-cache.ts';
 import type { Plan, Step } from './plan.ts';
+import { Shelf } from './shelf.ts';
 import { Survey, type Surveyor } from './survey.ts';
 import { Walk } from './walk.ts';
 
@@ -13,9 +14,7 @@ export class Ahead implements Surveyor {
   readonly plan: Plan | undefined;
   private readonly dispatcher: Dispatcher;
   private readonly info: GraphQLResolveInfo;
-  private readonly ledgers = new Map<FieldNode, Ledger[]>();
-  private lastNode: FieldNode | undefined = undefined;
-  private lastLedger: Ledger | undefined = undefined;
+  private readonly shelves = new Map<FieldNode, Shelf[]>();
   private readonly walks = new Set<Walk>();
 
   constructor(scope: Scope, dispatcher: Dispatcher, info: GraphQLResolveInfo) {
@@ -46,45 +45,39 @@ export class Ahead implements Surveyor {
     return walk.begin(survey);
   }
 
-  claim(
-    site: FieldSite,
-    source: unknown,
-    { fieldNodes }: GraphQLResolveInfo,
-  ): Preloaded | undefined {
-    if (this.lastLedger?.site === site && this.lastNode === fieldNodes[0])
-      return this.lastLedger.claim(source);
+  claim(site: FieldSite, source: unknown, info: GraphQLResolveInfo): Preloaded | undefined {
     // graphql-jit also lists nodes that are skipped, so the first may not be the one planned.
-    for (const node of fieldNodes) {
-      const ledgers = this.ledgers.get(node);
-      if (ledgers === undefined) continue;
-      for (const ledger of ledgers) {
-        if (ledger.site !== site) continue;
-        this.lastNode = node;
-        this.lastLedger = ledger;
-        return ledger.claim(source);
-      }
+    for (const node of info.fieldNodes) {
+      const shelf = this.shelfOf(node, site);
+      if (shelf !== undefined) return shelf.ledgerAt(info.path)?.claim(source);
     }
     return undefined;
   }
 
-  ledgerFor(step: Step): Ledger {
+  ledgerFor(step: Step, route: string): Ledger {
     const { site, nodes } = step;
-    let ledgers = this.ledgers.get(nodes[0]);
-    if (ledgers === undefined) this.ledgers.set(nodes[0], (ledgers = []));
-    for (const ledger of ledgers) if (ledger.site === site) return ledger;
-    const ledger = new Ledger(site, this.sourceOf(step));
-    ledgers.push(ledger);
-    site.loadsAhead = true;
-    return ledger;
+    let shelf = this.shelfOf(nodes[0], site);
+    if (shelf === undefined) {
+      shelf = new Shelf(site, this.sourceOf(step));
+      this.shelves.set(nodes[0], [...(this.shelves.get(nodes[0]) ?? []), shelf]);
+      site.loadsAhead = true;
+    }
+    return shelf.ledgerFor(route);
   }
 
   forget(): void {
-    this.ledgers.clear();
-    this.lastLedger = undefined;
+    this.shelves.clear();
   }
 
   release(): void {
     for (const walk of this.walks) walk.release();
+  }
+
+  private shelfOf(node: FieldNode, site: FieldSite): Shelf | undefined {
+    const shelves = this.shelves.get(node);
+    if (shelves === undefined) return undefined;
+    for (const shelf of shelves) if (shelf.site === site) return shelf;
+    return undefined;
   }
 
   private sourceOf({ site, nodes, declaration }: Step): Source | undefined {

@@ -18,7 +18,7 @@ export interface Source {
 }
 
 /**
- * What was done ahead for one field of the document, a line for each object. The executor mostly
+ * What was done ahead for one field on one route, a line for each object. The executor mostly
  * comes in the order of writing, so a cursor finds the line with no lookup. The ledger is its own
  * `Preloaded`, showing the line last claimed, which saves an object for each call.
  */
@@ -31,8 +31,8 @@ export class Ledger implements Preloaded {
   private items: unknown[] = [];
   private deliveries: Delivery[] = [];
   /**
-   * Through a shared fragment, another part of the response can claim a line first. With a cache
-   * the rightful call then finds its value there. Without one the line has to stay.
+   * An object that comes twice on one route can have its line claimed by the other call. With a
+   * cache the rightful call then finds its value there. Without one the line has to stay.
    */
   private readonly claimsOnce: boolean;
   private line = -1;

@@ -90,6 +90,7 @@ export class Plan {
     const { fieldNodes } = info;
     if (fieldNodes.length === 1) return this.stepFor(site, fieldNodes);
     // graphql-jit also lists the nodes that are skipped, and may or may not run what is below them.
+    // Yoga 6 also lists those that are deferred.
     const included = this.includedAt(routeOf(info.path), info);
     return fieldNodes.every((node) => included.has(node))
       ? this.stepFor(site, fieldNodes)
@@ -101,7 +102,8 @@ export class Plan {
     if (included === undefined) {
       const cut = route.lastIndexOf('.');
       const parents = cut < 0 ? [info.operation] : [...this.includedAt(route.slice(0, cut), info)];
-      included = new Set(collectFields(info, undefined, parents).fields.get(route.slice(cut + 1)));
+      const { fields, deferred } = collectFields(info, undefined, parents);
+      included = new Set(deferred ? [] : fields.get(route.slice(cut + 1)));
       if (this.included.size < MAX_SHAPES) this.included.set(route, included);
     }
     return included;

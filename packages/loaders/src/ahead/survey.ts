@@ -7,12 +7,13 @@ import { runtimeType } from './runtime-type.ts';
 export interface Surveyor {
   readonly scope: Scope;
   readonly plan: Plan | undefined;
-  ledgerFor(step: Step): Ledger;
+  ledgerFor(step: Step, route: string): Ledger;
 }
 
 /** The objects on which one field was found: with their keys for a load, their values otherwise. */
 export interface Finding {
   readonly step: Step;
+  readonly parentRoute: string;
   readonly route: string;
   readonly ledger: Ledger;
   readonly objects: object[];
@@ -30,7 +31,9 @@ const { __lookupGetter__: lookupGetter } = Object.prototype as unknown as {
  * that stops the executor early, since the executor must then have the objects at once.
  */
 export class Survey {
-  readonly findings = new Map<Step, Finding>();
+  readonly findings: Finding[] = [];
+  /** Through a fragment, one step can lie on several routes. */
+  private readonly byStep = new Map<Step, Map<string, Finding>>();
   private readonly checked = new Map<Shape, unknown>();
   private lastFinding: Finding | undefined = undefined;
   private lastShape: Shape | undefined = undefined;
@@ -115,12 +118,17 @@ export class Survey {
   }
 
   private findingFor(step: Step, parentRoute: string): Finding {
-    if (this.lastFinding?.step === step) return this.lastFinding;
-    let finding = this.findings.get(step);
+    const last = this.lastFinding;
+    if (last?.step === step && last.parentRoute === parentRoute) return last;
+    let byRoute = this.byStep.get(step);
+    if (byRoute === undefined) this.byStep.set(step, (byRoute = new Map()));
+    let finding = byRoute.get(parentRoute);
     if (finding === undefined) {
       const route = `${parentRoute}.${step.responseKey}`;
-      const ledger = this.surveyor.ledgerFor(step);
-      this.findings.set(step, (finding = { step, route, ledger, objects: [], items: [], ids: [] }));
+      const ledger = this.surveyor.ledgerFor(step, route);
+      finding = { step, parentRoute, route, ledger, objects: [], items: [], ids: [] };
+      byRoute.set(parentRoute, finding);
+      this.findings.push(finding);
     }
     return (this.lastFinding = finding);
   }

@@ -69,12 +69,12 @@ export class Walk {
   }
 
   private follow({ findings }: Survey): void {
-    if (findings.size === 0) return;
+    if (findings.length === 0) return;
     const at = now();
     const passed: Delivery = { requestedAt: at, arrivedAt: at, surveyed: true };
-    for (const finding of findings.values()) {
+    for (const finding of findings) {
       const { ledger, objects, items } = finding;
-      if (ledger.source !== undefined) this.request(finding, at);
+      if (ledger.source !== undefined) this.request(finding, passed);
       else
         ledger.write(
           objects,
@@ -84,7 +84,8 @@ export class Walk {
     }
   }
 
-  private request(finding: Finding, at: number): void {
+  private request(finding: Finding, passed: Delivery): void {
+    const at = passed.requestedAt;
     const { ledger, objects, items, ids } = finding;
     const { store } = ledger.source!;
     const { scope } = this.surveyor;
@@ -93,11 +94,11 @@ export class Walk {
     let groupBatch: PendingBatch | undefined;
     // Each key is replaced by its entry.
     const deliveries = items.map((key, line): Delivery => {
-      const entry =
-        key == null
-          ? new Entry(key, 0).settle(false, emptyValue(store.definition))
-          : store.entryFor(key, ids[line]);
-      items[line] = entry;
+      if (key == null) {
+        items[line] = new Entry(key, 0).settle(false, emptyValue(store.definition));
+        return passed;
+      }
+      const entry = (items[line] = store.entryFor(key, ids[line]));
       if (group === undefined || entry.batch !== groupBatch) {
         groupBatch = entry.batch;
         group = groups.get(groupBatch);

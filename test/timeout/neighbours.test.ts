@@ -1,0 +1,144 @@
+import { once } from 'node:events';
+import {
+  currentSignal,
+  rescueFrom,
+  useInstrumentation,
+  useLoaders,
+  useRescue,
+  useTimeout,
+} from 'graphql-sluice';
+import { createSchema } from 'graphql-yoga';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { gate, never, range, turn } from '../support/async.ts';
+import { hosts, yogaHost } from '../support/hosts.ts';
+import { recordingLoader } from '../support/loaders.ts';
+
+const typeDefs = `
+  type Query { posts: [Post], strict: [Post!], stuck: Int, user: User, late: User, nested: User }
+  type Post { title: String!, must: Int!, author: User }
+  type User { name: String }`;
+
+const MS = 60_000;
+
+function serve(host, resolvers, plugins = [useTimeout({ ms: MS })], options = {}) {
+  return host.start({ schema: createSchema({ typeDefs, resolvers }), plugins, ...options });
+}
+
+async function settle() {
+  for (const _ of range(10)) await turn();
+}
+
+async function atDeadline(answer) {
+  await settle();
+  await vi.advanceTimersByTimeAsync(MS);
+  return answer;
+}
+
+beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] }));
+afterEach(() => void vi.useRealTimers());
+
+describe.each(hosts)('at the deadline on $name', (host) => {
+  // Vitest fails the run on an unhandled rejection.
+  test.each([
+    ['a null property', { title: null }, {}],
+    ['a null item', null, {}],
+    ['a null from a resolver', {}, { title: ({ title }) => title }],
+    ['a throw', {}, { title: ({ title }) => title.trim() }],
+  ])('the items that %s made the executor drop crash nothing', async (_, failing, Post) => {
+    const ended = [];
+    const field = ({ coordinate }) => ({ after: () => ended.push(coordinate) });
+    const resolvers = {
+      Query: { strict: () => [{ title: 'a' }, failing], stuck: never },
+      Post: { must: never, ...Post },
+    };
+    const hooks = useInstrumentation({
+      field: (at) => (at.field.name === 'must' ? field(at) : undefined),
+    });
+    const server = serve(host, resolvers, [useTimeout({ ms: MS }), hooks]);
+    const { data } = await atDeadline(server.execute('{ all: strict { title must } stuck }'));
+    await settle();
+    expect(data).toEqual({ all: null, stuck: null });
+    expect(ended).toContain('Post.must');
+  });
+
+  test('the items before a failed one in a nullable list still time out', async () => {
+    const resolvers = { Query: { posts: () => [{ title: 'a' }, {}] }, Post: { must: never } };
+    const { data, errors } = await atDeadline(
+      serve(host, resolvers).execute('{ posts { title must } }'),
+    );
+    expect(data).toEqual({ posts: [null, null] });
+    expect(errors.map(({ path }) => path.join('.'))).toContain('posts.0.must');
+  });
+
+  test('a null key is no timeout while the batch of its siblings is stuck', async () => {
+    const users = recordingLoader('user', { rows: never });
+    const resolvers = {
+      Query: { posts: () => [{ authorId: 1 }, { authorId: null }] },
+      Post: { author: users.field(({ authorId }) => authorId) },
+    };
+    const server = serve(host, resolvers, [useLoaders(), useTimeout({ ms: MS })]);
+    const { errors } = await atDeadline(server.execute('{ posts { author { name } } }'));
+    expect(errors.map(({ path }) => path)).toEqual([['posts', 0, 'author']]);
+  });
+
+  test('useRescue does not see the abort', async () => {
+    const handler = vi.fn();
+    const stuck = () =>
+      new Promise((_, reject) => {
+        const signal = currentSignal();
+        signal.addEventListener('abort', () => reject(signal.reason));
+      });
+    const plugins = [useTimeout({ ms: MS }), useRescue([rescueFrom(Error, handler)])];
+    const { errors } = await atDeadline(
+      serve(host, { Query: { stuck } }, plugins).execute('{ stuck }'),
+    );
+    expect(errors[0].extensions.code).toBe('TIMEOUT');
+    expect(handler).not.toHaveBeenCalled();
+  });
+});
+
+describe('a batch that the queries of one request share', () => {
+  async function start(short, long) {
+    const [fetching, answer] = [gate(), gate()];
+    const users = recordingLoader('user', {
+      rows(_, { signal }) {
+        fetching.open(signal);
+        return Promise.race([answer.opened, once(signal, 'abort').then(() => [])]);
+      },
+    });
+    const outer = recordingLoader('outer', { rows: (ids) => users.loadMany(ids) });
+    const Query = {
+      user: () => users.load(1),
+      late: () => fetching.opened.then(() => users.load(1)),
+      nested: () => outer.load(1),
+    };
+    const plugins = [
+      useLoaders({ shareAcrossRequest: true }),
+      useTimeout({ ms: ({ name }) => (name === 'Short' ? MS : 2 * MS) }),
+    ];
+    const response = serve(yogaHost, { Query }, plugins, { batching: true }).post([
+      { query: `query Short { user: ${short} { name } }` },
+      { query: `query Long { user: ${long} { name } }` },
+    ]);
+    return { response, answer, users, signal: await atDeadline(fetching.opened) };
+  }
+
+  test.each([
+    ['user', 'user'],
+    ['user', 'late'],
+    ['nested', 'nested'],
+  ])('outlives the shorter deadline: %s and %s', async (short, long) => {
+    const { response, answer, users, signal } = await start(short, long);
+    expect(signal.aborted).toBe(false);
+    answer.open([{ id: 1, name: 'Ann' }]);
+    const results = await (await response).json();
+    expect(results.map(({ data }) => data.user)).toEqual([null, { name: 'Ann' }]);
+    expect(users.batches).toEqual([[1]]);
+  });
+
+  test('is aborted at the longer one', async () => {
+    const { response, signal } = await start('nested', 'late');
+    await atDeadline(response);
+    expect(signal.aborted).toBe(true);
+  });
+});
