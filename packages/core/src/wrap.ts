@@ -4,7 +4,7 @@ import { findGuarded } from './guarded-scopes.ts';
 import { openSource } from './open-source.ts';
 import { resolveField } from './resolve-field.ts';
 import { isInert, readProperty, resolvePlain, resolveRead, rethrow } from './resolve-plain.ts';
-import type { Scope } from './scope.ts';
+import type { Run, Scope } from './scope.ts';
 import { isWrapper, markWrapper, siteOf, unwrap, type FieldSite, type Resolver } from './site.ts';
 
 /** Puts the one wrapper on a field. It serves every server, as it finds the scope when called. */
@@ -14,18 +14,14 @@ export function wrapField(site: FieldSite): void {
   const resolve = unwrap(site.field.resolve);
   const wrapper: Resolver = (source, args, context, info) => {
     const frame = frames.getStore();
-    const lost = lostScope(frame, context, info);
+    const run = frame?.scope.run;
+    const lost = lostScope(run, context, info);
     if (lost !== undefined) return frames.run(lost, wrapper, source, args, context, info);
-    if (frame?.scope.run === undefined) {
+    if (frame === undefined || run === undefined) {
       return (resolve ?? defaultFieldResolver)(source, args, context, info);
     }
     if (isInside(frame, info)) {
-      return (resolve ?? frame.scope.run.fieldResolver ?? defaultFieldResolver)(
-        source,
-        args,
-        context,
-        info,
-      );
+      return (resolve ?? run.fieldResolver ?? defaultFieldResolver)(source, args, context, info);
     }
     if (frame.kind === 'event') frame.begin();
     return resolve === undefined
@@ -43,9 +39,9 @@ export function wrapSubscribe(site: FieldSite): void {
   const subscribe = unwrap(site.field.subscribe);
   const wrapper: Resolver = (source, args, context, info) => {
     const frame = frames.getStore();
-    const lost = lostScope(frame, context, info);
-    if (lost !== undefined) return frames.run(lost, wrapper, source, args, context, info);
     const run = frame?.scope.run;
+    const lost = lostScope(run, context, info);
+    if (lost !== undefined) return frames.run(lost, wrapper, source, args, context, info);
     const open = subscribe ?? run?.args?.subscribeFieldResolver ?? defaultFieldResolver;
     if (run === undefined || isInside(frame!, info)) return open(source, args, context, info);
     return openSource(frame!.scope, site, open, source, args, context, info);
@@ -54,11 +50,10 @@ export function wrapSubscribe(site: FieldSite): void {
 }
 
 function lostScope(
-  frame: Frame | undefined,
+  run: Run | undefined,
   context: unknown,
   info: GraphQLResolveInfo,
 ): Scope | undefined {
-  const run = frame?.scope.run;
   return run && run.operation.context === context ? undefined : findGuarded(context, info);
 }
 

@@ -1,12 +1,6 @@
 import { routeOf, type FieldSite, type Path } from '@sluice/core';
 import { Ledger, type Source } from './ledger.ts';
 
-interface Slot {
-  /** The route's response keys, last first. */
-  readonly keys: readonly string[];
-  readonly ledger: Ledger;
-}
-
 /**
  * The ledgers of one field of the document. A fragment can put it on several routes, and a call on
  * one must not take what was loaded for another.
@@ -14,8 +8,9 @@ interface Slot {
 export class Shelf {
   readonly site: FieldSite;
   private readonly source: Source | undefined;
-  private readonly slots = new Map<string, Slot>();
-  private last: Slot | undefined = undefined;
+  private readonly ledgers = new Map<string, Ledger>();
+  private lastPath: Path | undefined = undefined;
+  private lastLedger: Ledger | undefined = undefined;
 
   constructor(site: FieldSite, source: Source | undefined) {
     this.site = site;
@@ -23,26 +18,26 @@ export class Shelf {
   }
 
   ledgerFor(route: string): Ledger {
-    let slot = this.slots.get(route);
-    if (slot === undefined) {
-      slot = { keys: route.split('.').toReversed(), ledger: new Ledger(this.site, this.source) };
-      this.slots.set(route, (this.last = slot));
+    let ledger = this.ledgers.get(route);
+    if (ledger === undefined) {
+      this.ledgers.set(route, (ledger = new Ledger(this.site, this.source)));
+      this.lastPath = undefined;
     }
-    return slot.ledger;
+    return ledger;
   }
 
   ledgerAt(path: Path): Ledger | undefined {
-    if (this.last === undefined || !isOn(this.last.keys, path)) {
-      this.last = this.slots.get(routeOf(path));
-    }
-    return this.last?.ledger;
+    if (!isSameRoute(path, this.lastPath)) this.lastLedger = this.ledgers.get(routeOf(path));
+    this.lastPath = path;
+    return this.lastLedger;
   }
 }
 
-function isOn(keys: readonly string[], path: Path): boolean {
-  let matched = 0;
-  for (let step: Path | undefined = path; step; step = step.prev) {
-    if (typeof step.key === 'string' && step.key !== keys[matched++]) return false;
+/** The items of one list share the path above it, so this mostly takes two steps. */
+function isSameRoute(a: Path | undefined, b: Path | undefined): boolean {
+  for (; a !== b; a = a.prev, b = b.prev) {
+    if (a === undefined || b === undefined) return false;
+    if (typeof a.key === 'number' ? typeof b.key !== 'number' : a.key !== b.key) return false;
   }
-  return matched === keys.length;
+  return true;
 }
