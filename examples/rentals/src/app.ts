@@ -7,7 +7,7 @@ import { schema, toId } from './schema.ts';
 export const SAMPLE_QUERY =
   '{ rentals(first: 100) { nodes { owner { name } bookings { guest { name } } } } }';
 
-export interface AppOptions extends PluginSettings {
+interface AppOptions extends PluginSettings {
   database: Database;
   morePlugins?: Plugin[];
 }

@@ -40,7 +40,7 @@ export interface Priced {
   readonly pass: Pass;
 }
 
-export type Estimate =
+type Estimate =
   | Priced
   | { readonly kind: 'too large'; readonly reason: TooLarge }
   | { readonly kind: 'bad variables'; readonly error: GraphQLError };

@@ -26,7 +26,7 @@ import {
   type SizeArgument,
 } from './size-arguments.ts';
 
-export type Formula = (input: { args: Args; childComplexity: number }) => unknown;
+type Formula = (input: { args: Args; childComplexity: number }) => unknown;
 
 /** The arguments of a field or a directive that bear on the price. */
 export interface PricedArguments {

@@ -2,7 +2,7 @@ import type { Batch, Frame } from '@sluice/core';
 import { logStateOf, type LogState } from './log-state.ts';
 
 /** The names of what is running. None of them is unique to a request. */
-export interface Whereabouts {
+interface Whereabouts {
   readonly operation: string | undefined;
   readonly field: string | undefined;
   readonly loader: string | undefined;

@@ -10,7 +10,7 @@ import type { ClientIdentity, MonitorSnapshot } from './snapshot.ts';
 import { Statistics } from './stats/statistics.ts';
 import { keepable } from './text.ts';
 
-export interface Settings {
+interface Settings {
   readonly slowMs: number;
   readonly cooldownMs: number;
   readonly maxTraces: number;

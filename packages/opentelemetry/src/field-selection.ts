@@ -1,8 +1,6 @@
-import { callSafely, ignore, type ErrorListener, type FieldSite } from '@sluice/core';
-import { defaultFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import { callSafely, ignore, type ErrorListener, type FieldSite, type Path } from '@sluice/core';
+import { defaultFieldResolver } from 'graphql';
 import type { FieldChoice } from './options.ts';
-
-export type Path = GraphQLResolveInfo['path'];
 
 export interface FieldSelection {
   /** Whether it may hold a property that is simply read. */

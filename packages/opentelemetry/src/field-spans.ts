@@ -1,6 +1,6 @@
 import { context, trace, type Attributes, type Context, type Span } from '@opentelemetry/api';
-import type { FieldCall, FieldSite, Waiter } from '@sluice/core';
-import type { FieldSelection, Path } from './field-selection.ts';
+import type { FieldCall, FieldSite, Path, Waiter } from '@sluice/core';
+import type { FieldSelection } from './field-selection.ts';
 import { MAX_NAME, type OperationSpan } from './operation-span.ts';
 
 /** One span, for all the calls of one field on one route. */

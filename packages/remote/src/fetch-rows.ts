@@ -6,7 +6,7 @@ import { errorOf, pathOf, type Reply, type ReplyError } from './send.ts';
 import type { Data } from './types.ts';
 
 /** A query that takes a list of keys, and how to read its reply. */
-export interface RowSource {
+interface RowSource {
   ask(keys: readonly unknown[]): Promise<Reply>;
   readonly variable: string;
   rowsOf(data: Data): unknown[];

@@ -13,7 +13,7 @@ export function selectionSetOf(selections: readonly SelectionNode[]): SelectionS
   return { kind: Kind.SELECTION_SET, selections };
 }
 
-export interface Inlined {
+interface Inlined {
   readonly selections: readonly SelectionNode[];
   /** Whether they mean what the document did, its mistakes included. */
   readonly faithful: boolean;

@@ -3,7 +3,7 @@ import { selectionSetOf } from './inline-fragments.ts';
 import { templateOf, type Template } from './rename.ts';
 
 /** A field where it is written: inside these fragments, outermost first. */
-export interface Occurrence {
+interface Occurrence {
   readonly conditions: readonly InlineFragmentNode[];
   readonly field: FieldNode;
 }

@@ -15,7 +15,7 @@ import { templateOf, type Template } from './rename.ts';
 /** In characters of the queries, as those with values pasted in are without number. */
 const MAX_CACHED_TEXT = 500_000;
 
-export interface Variable {
+interface Variable {
   readonly name: string;
   readonly definition: VariableDefinitionNode;
   /** Its type, default and directives. Variables alike in this and in value travel as one. */

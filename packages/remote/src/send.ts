@@ -25,7 +25,7 @@ export interface Reply {
   readonly errors: readonly ReplyError[];
 }
 
-export interface Request {
+interface Request {
   readonly document: DocumentNode;
   readonly variables: Data;
   readonly operationType: OperationTypeNode;

@@ -13,9 +13,9 @@ import { useCompleteEngine } from './engine.ts';
 import type { HarnessOptions, RunOptions } from './types.ts';
 
 /** Envelop's functions for one run. */
-export type Host = ReturnType<GetEnvelopedFn<object>>;
+type Host = ReturnType<GetEnvelopedFn<object>>;
 
-export interface Job {
+interface Job {
   readonly query: string;
   readonly variables: Record<string, unknown> | undefined;
   readonly operationName?: string | undefined;

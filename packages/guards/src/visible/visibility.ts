@@ -32,7 +32,7 @@ import { ViewCache } from './view-cache.ts';
 import { View } from './view.ts';
 
 /** What one `useGuards` asks for. */
-export interface RuleSet {
+interface RuleSet {
   readonly rules: ReadonlyMap<string, VisibilityRule>;
   readonly enabled: PerOperation<boolean, never>;
   readonly onError: ErrorListener | undefined;
@@ -63,7 +63,7 @@ export function visibilityOf(plugins: Plugin[]): Visibility {
 }
 
 /** Enforces `visible`: finds each operation's view, and validates and executes it there. */
-export class Visibility {
+class Visibility {
   private readonly sets: RuleSet[] = [];
   private readonly questions: Question[] = [];
   private readonly cache = new ViewCache();

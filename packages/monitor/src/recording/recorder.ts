@@ -3,7 +3,7 @@ import { Rows, type Row } from './rows.ts';
 import { Spans } from './spans.ts';
 
 /** The batches of one loader that the same fields waited for, folded. */
-export interface BatchRow {
+interface BatchRow {
   readonly loader: string;
   readonly waiting: readonly Row[];
   readonly spans: Spans;

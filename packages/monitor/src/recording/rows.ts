@@ -1,5 +1,4 @@
-import type { FieldCall, FieldSite, Waiter } from '@sluice/core';
-import type { GraphQLResolveInfo } from 'graphql';
+import type { FieldCall, FieldSite, Path, Waiter } from '@sluice/core';
 import { Spans } from './spans.ts';
 
 /** How one field used one loader. */
@@ -138,7 +137,7 @@ export class Rows {
     return rows;
   }
 
-  private placeOf(path: GraphQLResolveInfo['path'] | undefined): Place {
+  private placeOf(path: Path | undefined): Place {
     if (path === undefined) return this.root;
     const parent = this.placeOf(path.prev);
     return typeof path.key === 'string' ? parent.child(path.key) : parent;

@@ -1,4 +1,4 @@
-export type Span = [from: number, to: number];
+type Span = [from: number, to: number];
 
 const KEPT = 24;
 
