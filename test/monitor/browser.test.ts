@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { yogaHost } from '../support/hosts.ts';
+import { listen } from '../support/http.ts';
 import { openShop, stopClock } from './shop.ts';
 
 const executablePath = process.env.PATH.split(delimiter)
@@ -39,9 +39,8 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
       await traffic(shop);
       performance.now.mockRestore();
     }
-    const server = createServer(shop.yoga);
-    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-    const address = `http://127.0.0.1:${server.address().port}/inspector?token=sesame`;
+    const { http } = await listen(shop.yoga);
+    const address = `http://127.0.0.1:${http.address().port}/inspector?token=sesame`;
     const page = await browser.newPage(pageOptions);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.message));
@@ -55,8 +54,6 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     );
     onTestFinished(async () => {
       await page.close();
-      server.closeAllConnections();
-      server.close();
       expect(faults).toEqual([]);
     });
     await page.goto(address);

@@ -1,12 +1,11 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { PrometheusExporter } from '@opentelemetry/exporter-prometheus';
 import { GraphQLError } from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { useTimeout } from 'graphql-sluice/timeout';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { never, range, sleep } from '../support/async.ts';
 import { hosts, yogaHost } from '../support/hosts.ts';
+import { listen } from '../support/http.ts';
 import { blog, fail } from './blog.ts';
 import { serve, startSdk } from './sdk.ts';
 
@@ -120,11 +119,9 @@ test('fieldMetrics chooses the operations whose fields are timed', async () => {
 
 test('is scraped through the Prometheus exporter', async () => {
   const reader = new PrometheusExporter({ preventServerStart: true, withoutScopeInfo: true });
-  const endpoint = createServer((request, response) =>
+  const { http } = await listen((request, response) =>
     reader.getMetricsRequestHandler(request, response),
   );
-  await once(endpoint.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void endpoint.close().closeAllConnections());
 
   const sdk = startSdk({ reader });
   const server = serve(yogaHost, sdk, blog(sdk, { Query: { a: never } }), {
@@ -137,7 +134,7 @@ test('is scraped through the Prometheus exporter', async () => {
   await server.execute('{ posts { author { team { name } } } }');
   await server.execute('query Stuck { a }');
 
-  const response = await fetch(`http://127.0.0.1:${endpoint.address().port}/metrics`);
+  const response = await fetch(`http://127.0.0.1:${http.address().port}/metrics`);
   const lines = (await response.text()).split('\n');
   const query = 'graphql_operation_type="query"';
   const author = 'graphql_field_schema_coordinate="Post.author"';
