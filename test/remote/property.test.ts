@@ -118,7 +118,11 @@ async function expectSameAsAlone(loads) {
   return shop.requests;
 }
 
-const RUNS = { seed: 7, endOnFailure: true, numRuns: Number(process.env.PROPERTY_RUNS ?? 50) };
+const RUNS = {
+  seed: Number(process.env.SEED ?? 7),
+  numRuns: Number(process.env.RUNS ?? 50),
+  endOnFailure: true,
+};
 
 test('sound queries take one valid request, and each gets what it would alone', async () => {
   const property = fc.asyncProperty(batchesOf(SOUND, isValid), async (loads) => {

@@ -8,7 +8,7 @@ import { envelopHost, jitHost } from './hosts.ts';
 
 // A small world with every kind of field, and generated queries and faults for it.
 
-export const typeDefs = `
+const typeDefs = `
   type Query { users(first: Int = 3): [User]!, strictUsers: [User!], user(id: Int!): User, things: [Thing], page: Page }
   interface Owned { id: Int!, owner: User }
   union Thing = User | Post | Tag

@@ -1,15 +1,9 @@
 import type { Plugin } from '@envelop/core';
-import {
-  Kind,
-  type DocumentNode,
-  type ExecutionArgs,
-  type ExecutionResult,
-  type GraphQLError,
-} from 'graphql';
+import type { DocumentNode, ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import { now } from './clock.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { closeUnread, isAsyncIterable } from './maybe-async.ts';
-import { SelectedOperation } from './operation.ts';
+import { NO_DOCUMENT, SelectedOperation } from './operation.ts';
 import { PhaseLog, type Phases } from './phases.ts';
 import type { Pipeline } from './pipeline.ts';
 import { Registry } from './registry.ts';
@@ -17,7 +11,6 @@ import { runOperation, type Execute } from './run-operation.ts';
 import { Scope } from './scope.ts';
 
 const REGISTRY = Symbol.for('graphql-sluice.registry');
-const NO_DOCUMENT: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
 
 interface Coordinator extends Plugin {
   readonly [REGISTRY]: Registry;

@@ -19,6 +19,7 @@ export type {
 } from './extension.ts';
 export { routeOf, type FieldCall, type Path, type ResolverCall } from './field-call.ts';
 export { currentFrame, frames, type Frame } from './frame.ts';
+export { itemsIn } from './items-in.ts';
 export { FailedKey, keyId, paramsId, type KeyId } from './key-id.ts';
 export type { Payload } from './lifecycle.ts';
 export {
@@ -29,7 +30,7 @@ export {
   whenReady,
   type MaybePromise,
 } from './maybe-async.ts';
-export { clientOf, headerText, type Operation } from './operation.ts';
+export { clientOf, headerText, NO_DOCUMENT, requestOf, type Operation } from './operation.ts';
 export {
   assertOption,
   assertOptions,
@@ -45,6 +46,7 @@ export type { Phase } from './phases.ts';
 export type { Pipeline } from './pipeline.ts';
 export { createPlugin, type SluicePlugin } from './plugin.ts';
 export { isFinal } from './resolve-plain.ts';
-export { Scope, type Cost, type Run } from './scope.ts';
-export { siteOf, type FieldSite, type Resolver } from './site.ts';
+export { Scope, type Run } from './scope.ts';
+export { siteOf, type FieldSite } from './site.ts';
 export { didYouMean } from './suggest.ts';
+export { parseTraceparent, type SpanIds } from './traceparent.ts';

@@ -1,5 +1,6 @@
 import {
   getOperationAST,
+  Kind,
   type DocumentNode,
   type ExecutionArgs,
   type OperationDefinitionNode,
@@ -21,6 +22,9 @@ export interface Operation<Context = unknown> {
   /** The SHA-256 of the signature, in hex. */
   readonly fingerprint: string;
 }
+
+/** Stands in for a document that could not be parsed. */
+export const NO_DOCUMENT: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
 
 type Inputs = Pick<ExecutionArgs, 'document' | 'operationName' | 'variableValues' | 'contextValue'>;
 
@@ -54,12 +58,12 @@ export class SelectedOperation implements Operation {
 }
 
 /** Only a Fetch request counts: some servers put Node's `IncomingMessage` under the same name. */
-function requestOf(context: unknown): Request | undefined {
+export function requestOf(context: unknown): Request | undefined {
   const request = (context as { request?: Request } | undefined)?.request;
   return typeof request?.headers?.get === 'function' ? request : undefined;
 }
 
-export interface Client {
+interface Client {
   readonly name: string | undefined;
   readonly version: string | undefined;
 }

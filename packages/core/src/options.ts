@@ -9,7 +9,10 @@ export type PerOperation<Value, Context = unknown> =
 export interface PluginOptions<Context = unknown> {
   /** Whether the plugin acts on an operation. Default `true`. */
   enabled?: PerOperation<boolean, Context>;
-  /** Gets what the plugin's observers and callbacks throw. Default `process.emitWarning`. */
+  /**
+   * Gets what the plugin's observing callbacks throw. Default `process.emitWarning`. A throw from
+   * one that sets a limit, a deadline or a guard fails the operation instead.
+   */
   onError?: ErrorListener;
 }
 

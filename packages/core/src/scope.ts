@@ -90,6 +90,17 @@ export class Scope {
     return this.parent === undefined && this.run?.operation.type === 'subscription';
   }
 
+  /** An event is neither parsed nor validated. */
+  get phases(): Phases {
+    return this.parent === undefined ? this.run!.phases : {};
+  }
+
+  /** When parsing began, or else the first phase that there was. */
+  get beganAt(): number {
+    const { parse, validate } = this.phases;
+    return (parse ?? validate ?? this).startedAt;
+  }
+
   /** Aborts at the deadline, when the client goes away, and when a stream is closed early. */
   get signal(): AbortSignal {
     if (this.controller === undefined) {

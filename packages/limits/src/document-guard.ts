@@ -1,11 +1,9 @@
 import type { Plugin } from '@envelop/core';
-import { callSafely, valueFor, type Operation } from '@sluice/core';
-import { Kind, Source, type DocumentNode, type GraphQLError } from 'graphql';
+import { callSafely, NO_DOCUMENT, requestOf, valueFor, type Operation } from '@sluice/core';
+import { Kind, Source, type GraphQLError } from 'graphql';
 import type { LimitsOptions } from './options.ts';
 import { isStackOverflow, TOO_NESTED, TooLarge } from './refusal.ts';
 import { countTokens, hasTooManyTokens, INTROSPECTION_TOKENS, tokensIn } from './tokens.ts';
-
-const NO_DOCUMENT: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
 
 export function tooManyTokens(tokens: number, maxTokens: number): TooLarge {
   const message = `The document has at least ${tokens} tokens, but the limit is ${maxTokens}.`;
@@ -71,13 +69,12 @@ export function guardDocuments(
 
 /** What is known before parsing: the request and its parameters, but no document. */
 function provisionalOperation(context: unknown): Operation {
-  const { request, params } = (context ?? {}) as {
-    request?: Request;
+  const { params } = (context ?? {}) as {
     params?: { operationName?: string; variables?: Record<string, unknown> };
   };
   return {
     context,
-    request: typeof request?.headers?.get === 'function' ? request : undefined,
+    request: requestOf(context),
     name: params?.operationName ?? undefined,
     type: 'query',
     document: NO_DOCUMENT,

@@ -4,14 +4,15 @@ import {
   clientOf,
   headerText,
   is,
+  parseTraceparent,
   valueFor,
   type ErrorListener,
   type Operation,
   type PerOperation,
   type Scope,
+  type SpanIds,
 } from '@sluice/core';
 import type { RequestIds } from './request-ids.ts';
-import { parseTraceparent, type SpanIds } from './traceparent.ts';
 
 export type Tags = Readonly<Record<string, unknown>>;
 

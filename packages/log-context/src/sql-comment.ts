@@ -1,7 +1,13 @@
-import { assertOption, assertOptions, currentFrame, is, type Rule } from '@sluice/core';
+import {
+  assertOption,
+  assertOptions,
+  currentFrame,
+  is,
+  type Rule,
+  type SpanIds,
+} from '@sluice/core';
 import { logStateOf, type Tags } from './log-state.ts';
 import { takesComment } from './sql-text.ts';
-import { formatTraceparent } from './traceparent.ts';
 import { whereaboutsOf } from './whereabouts.ts';
 
 export interface SqlCommentOptions {
@@ -73,4 +79,8 @@ function encode(text: string): string {
     /[!'()*]/g,
     (character) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`,
   );
+}
+
+function formatTraceparent({ traceId, spanId, traceFlags }: SpanIds): string {
+  return `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, '0')}`;
 }

@@ -3,7 +3,7 @@ import { DurationDetectors } from './findings/detectors.ts';
 import { FindingLog } from './findings/finding-log.ts';
 import type { Finding } from './findings/finding.ts';
 import { findNPlusOne } from './findings/n-plus-one.ts';
-import { buildTrace, startOf } from './recording/build-trace.ts';
+import { buildTrace } from './recording/build-trace.ts';
 import { Recorder, type Recording } from './recording/recorder.ts';
 import type { MonitorTrace } from './recording/trace.ts';
 import type { ClientIdentity, MonitorSnapshot } from './snapshot.ts';
@@ -62,7 +62,7 @@ export class Monitor {
     const executed = run.args !== undefined && !run.refused && !scope.isSubscription;
     const client = identifyClient(run.operation);
     const operation = this.statistics.addOperation(run.operation, client, {
-      durationMs: executed ? scope.endedAt - startOf(scope) : undefined,
+      durationMs: executed ? scope.endedAt - scope.beganAt : undefined,
       failed,
       complexity: run.cost?.complexity,
     });

@@ -25,12 +25,6 @@ import type { OpenTelemetryOptions } from './options.ts';
 export const MAX_NAME = 256;
 const MAX_TEXT = 16_384;
 
-/** When the request began to be parsed. An event is neither parsed nor validated. */
-export function originOf(scope: Scope): number {
-  const { parse, validate } = scope.run!.phases;
-  return (scope.parent ? scope : (parse ?? validate ?? scope)).startedAt;
-}
-
 /** The span of an operation or of a subscription event, and what the spans below it share. */
 export class OperationSpan {
   readonly scope: Scope;
@@ -66,7 +60,7 @@ export class OperationSpan {
       {
         kind: scope.parent ? SpanKind.INTERNAL : SpanKind.SERVER,
         attributes,
-        startTime: this.timeOf(originOf(scope)),
+        startTime: this.timeOf(scope.beganAt),
       },
       parent,
     );

@@ -8,8 +8,7 @@ import {
   type SpanContext,
   type TextMapGetter,
 } from '@opentelemetry/api';
-
-const TRACEPARENT = /^(?!ff)([\da-f]{2})-([\da-f]{32})-([\da-f]{16})-([\da-f]{2})(-.*)?$/;
+import { parseTraceparent } from '@sluice/core';
 
 const HEADERS: TextMapGetter<Headers> = {
   get: (headers, name) => headers.get(name) ?? undefined,
@@ -33,12 +32,10 @@ export function validSpanOf(holder: Context): SpanContext | undefined {
 }
 
 function readTraceparent(headers: Headers): SpanContext | undefined {
-  const match = TRACEPARENT.exec(headers.get('traceparent') ?? '');
-  if (match === null) return undefined;
-  const [, version, traceId, spanId, flags, more] = match;
-  if (version === '00' && more !== undefined) return undefined;
-  const caller: SpanContext = { traceId, spanId, traceFlags: parseInt(flags, 16), isRemote: true };
+  const ids = parseTraceparent(headers.get('traceparent') ?? undefined);
+  if (ids === undefined) return undefined;
+  const caller: SpanContext = { ...ids, isRemote: true };
   const state = headers.get('tracestate');
   if (state) caller.traceState = createTraceState(state);
-  return isSpanContextValid(caller) ? caller : undefined;
+  return caller;
 }

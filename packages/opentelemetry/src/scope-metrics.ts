@@ -2,7 +2,6 @@ import type { Attributes } from '@opentelemetry/api';
 import type { Batch, FieldCall, FieldSite, Phase, Scope } from '@sluice/core';
 import { errorTypeOf, OTHER } from './error-type.ts';
 import type { Instruments } from './instruments.ts';
-import { originOf } from './operation-span.ts';
 
 interface FieldTotals {
   calls: number;
@@ -79,7 +78,7 @@ export class ScopeMetrics {
     const { scope, instruments, labels } = this;
     const { phases, cost, refused, args } = scope.run!;
     instruments.active.add(-1, labels);
-    instruments.duration.record((scope.endedAt - originOf(scope)) / 1000, outcome);
+    instruments.duration.record((scope.endedAt - scope.beganAt) / 1000, outcome);
     this.recordPhase('parse', phases.parse);
     this.recordPhase('validate', phases.validate);
     if (args !== undefined && !refused && !scope.isSubscription) this.recordPhase('execute', scope);

@@ -1,4 +1,4 @@
-import type { Batch, FieldCall, Frame, Observer } from '@sluice/core';
+import { itemsIn, type Batch, type FieldCall, type Frame, type Observer } from '@sluice/core';
 import { findOffences, type BackendCall } from './offences.ts';
 import type { HarnessResult, RecordedCall } from './types.ts';
 
@@ -29,20 +29,6 @@ export class Recorder implements Observer {
       offences: findOffences(this.calls, this.batches, this.listSizes),
     };
   }
-}
-
-/** The length of the list or the connection that a call gave. It runs no getter. */
-function itemsIn({ outcome, site }: FieldCall): number {
-  if (typeof outcome !== 'object' || outcome === null) return 0;
-  const lists: unknown[] =
-    site.listDepth > 0
-      ? [outcome]
-      : ['edges', 'nodes'].map((name) => Object.getOwnPropertyDescriptor(outcome, name)?.value);
-  return Math.max(
-    ...lists.map((list) =>
-      Array.isArray(list) ? list.length : list instanceof Set ? list.size : 0,
-    ),
-  );
 }
 
 function describeCall({ label, frame }: BackendCall): RecordedCall {

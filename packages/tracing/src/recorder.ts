@@ -31,8 +31,7 @@ export class Recorder implements Observer {
     this.scope = scope;
     this.limit = limit;
     this.deliver = deliver;
-    const { parse, validate } = this.phases;
-    this.origin = (parse ?? validate ?? scope).startedAt;
+    this.origin = scope.beganAt;
   }
 
   fieldStart(call: FieldCall): void {
@@ -73,8 +72,8 @@ export class Recorder implements Observer {
       startTime: new Date(startedAt).toISOString(),
       endTime: new Date(startedAt + scope.endedAt - this.origin).toISOString(),
       duration: this.offsetOf(scope.endedAt),
-      parsing: this.spanOf(this.phases.parse),
-      validation: this.spanOf(this.phases.validate),
+      parsing: this.spanOf(this.scope.phases.parse),
+      validation: this.spanOf(this.scope.phases.validate),
       execution: { resolvers: this.resolvers.toArray() },
       batches: this.batches.map((batch) => ({
         loader: batch.loader,
@@ -93,10 +92,6 @@ export class Recorder implements Observer {
   }
 
   /** An event is neither parsed nor validated. */
-  private get phases(): { parse?: Phase; validate?: Phase } {
-    return this.scope.parent === undefined ? this.scope.run!.phases : {};
-  }
-
   private record(site: FieldSite, path: Path, startedAt: number): TraceResolver | undefined {
     // An executor may still run the fields below a null after it has answered.
     if (this.scope.ended) return undefined;

@@ -1,5 +1,4 @@
 import type { Outcome, Scope } from '@sluice/core';
-import { startOf } from '../recording/build-trace.ts';
 import type { MonitorTrace } from '../recording/trace.ts';
 import type { OperationIdentity } from '../snapshot.ts';
 import { RecentMap } from '../stats/recent-map.ts';
@@ -30,7 +29,7 @@ export class DurationDetectors {
     trace: MonitorTrace | undefined,
   ): Symptom[] {
     const run = scope.run!;
-    const startedAt = startOf(scope);
+    const startedAt = scope.beganAt;
     const ms = scope.endedAt - startedAt;
     const title = operation.name ?? `An anonymous ${operation.type}`;
     const symptoms: Symptom[] = [];

@@ -1,4 +1,4 @@
-import { toEpochMs, type Outcome, type Phase, type Scope } from '@sluice/core';
+import { toEpochMs, type Outcome, type Scope } from '@sluice/core';
 import { keepable, rounded } from '../text.ts';
 import type { Recording } from './recorder.ts';
 import { lengthOf, type Spans } from './spans.ts';
@@ -9,23 +9,13 @@ const MAX_BATCHES = 50;
 const MAX_ERROR_CODES = 5;
 const ERROR_CODE = /^[A-Z][A-Z\d_]{0,63}$/;
 
-/** An event of a subscription is neither parsed nor validated. */
-function phasesOf(scope: Scope): { parse?: Phase; validate?: Phase } {
-  return scope.parent === undefined ? scope.run!.phases : {};
-}
-
-export function startOf(scope: Scope): number {
-  const { parse, validate } = phasesOf(scope);
-  return (parse ?? validate ?? scope).startedAt;
-}
-
 export function buildTrace(
   head: Pick<MonitorTrace, 'id' | 'operation' | 'client'>,
   scope: Scope,
   outcome: Outcome,
   recording: Recording,
 ): MonitorTrace {
-  const origin = startOf(scope);
+  const origin = scope.beganAt;
   const spanOf = (from: number, to: number): TraceSpan => [
     rounded(Math.max(0, from - origin)),
     rounded(Math.max(0, to - origin)),
@@ -71,7 +61,7 @@ export function buildTrace(
 }
 
 function timeline(scope: Scope, spanOf: (from: number, to: number) => TraceSpan): TracePhase[] {
-  const { parse, validate } = phasesOf(scope);
+  const { parse, validate } = scope.phases;
   const phases: TracePhase[] = [];
   const add = (name: TracePhase['name'], from: number, to: number): void => {
     phases.push({ name, span: spanOf(from, to) });

@@ -1,4 +1,4 @@
-import type { FieldCall, FieldSite, Path, Waiter } from '@sluice/core';
+import { itemsIn, type FieldCall, type FieldSite, type Path, type Waiter } from '@sluice/core';
 import { Spans } from './spans.ts';
 
 /** How one field used one loader. */
@@ -62,20 +62,6 @@ export class Row {
 }
 
 const NEGLIGIBLE_MS = 0.001;
-
-/** The length of the list or the connection that a call gave. It runs no getter. */
-function itemsIn({ outcome, site }: FieldCall): number {
-  if (typeof outcome !== 'object' || outcome === null) return 0;
-  const lists: unknown[] =
-    site.listDepth > 0
-      ? [outcome]
-      : ['edges', 'nodes'].map((name) => Object.getOwnPropertyDescriptor(outcome, name)?.value);
-  return Math.max(
-    ...lists.map((list) =>
-      Array.isArray(list) ? list.length : list instanceof Set ? list.size : 0,
-    ),
-  );
-}
 
 /** A response path without its list indices. Under an abstract type it has a row for each member. */
 export class Place {

@@ -15,7 +15,3 @@ export function parseTraceparent(header: string | undefined): SpanIds | undefine
   if (version === '00' && more !== undefined) return undefined;
   return { traceId, spanId, traceFlags: parseInt(flags, 16) };
 }
-
-export function formatTraceparent({ traceId, spanId, traceFlags }: SpanIds): string {
-  return `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, '0')}`;
-}
