@@ -6,7 +6,7 @@ import { createSchema } from 'graphql-yoga';
 import { describe, expect, test } from 'vitest';
 import { gate } from '../support/async.ts';
 import { hosts, interpretingHosts, isGraphql17 } from '../support/hosts.ts';
-import { as, faultsOf, isAdmin, serve } from './support.ts';
+import { as, faultsOf, isAdmin, no, serve } from './support.ts';
 
 const typeDefs = `
   type Query { found: Found, users(first: Int): [User], wait: Int }
@@ -64,6 +64,18 @@ test.each(hosts)('a rule holds when a plugin queues the execution on $name', asy
   const result = await server.execute('{ users { secret } }');
   expect(faultsOf(result)).toEqual(['users.0.secret FORBIDDEN']);
 });
+
+test.each(hosts)(
+  'a rule holds on a resolver assigned since an earlier server, on $name',
+  async (host) => {
+    const schema = createSchema({ typeDefs, resolvers: { Query: { wait: () => 1 } } });
+    const start = () =>
+      host.start({ schema, plugins: [useGuards({ allow: { 'Query.wait': no } })] });
+    start();
+    schema.getQueryType().getFields().wait.resolve = () => 2;
+    expect(faultsOf(await start().execute('{ wait }'))).toEqual(['wait FORBIDDEN']);
+  },
+);
 
 test.skipIf(isGraphql17)('graphql-jit runs nothing for an unknown operation name', async () => {
   const { useGraphQlJit } = await import('@envelop/graphql-jit');

@@ -1,4 +1,5 @@
 import {
+  lazyResolve,
   logContext,
   rescueFrom,
   useInstrumentation,
@@ -9,15 +10,23 @@ import {
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test } from 'vitest';
 import { turn } from '../support/async.ts';
-import { hosts } from '../support/hosts.ts';
+import { hosts, yogaHost } from '../support/hosts.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
+function runOn(host, list, plugins) {
+  const typeDefs = 'type Query { list(size: Int = 1): [Int] }';
+  const schema = createSchema({ typeDefs, resolvers: { Query: { list } } });
+  return host.start({ schema, plugins }).execute('{ list }');
+}
+
 describe.each(hosts)('a list on $name', (host) => {
-  function run(list, plugins) {
-    const typeDefs = 'type Query { list: [Int] }';
-    const schema = createSchema({ typeDefs, resolvers: { Query: { list } } });
-    return host.start({ schema, plugins }).execute('{ list }');
-  }
+  const run = (list, plugins) => runOn(host, list, plugins);
+
+  test('gets its own arguments again after a call with others', async () => {
+    const around = (_, next) => [...next({ size: 9 }), ...next()];
+    const hooks = useInstrumentation({ field: () => ({ around }) });
+    expect(await run((_, { size }) => [size], [hooks])).toEqual({ data: { list: [9, 1] } });
+  });
 
   test('has its batch hooks nested like brackets', async () => {
     const log = [];
@@ -62,4 +71,25 @@ describe.each(hosts)('a list on $name', (host) => {
     await run(() => [new Statement((resolve) => resolve(1))], [useLogContext()]);
     expect(fields).toEqual(['Query.list']);
   });
+});
+
+test('an async generator runs in its field, and has its items forced and rescued', async () => {
+  class Later {
+    get() {
+      return 1;
+    }
+  }
+  const fields = [];
+  async function* list() {
+    yield new Later();
+    fields.push(logContext().field);
+    yield new RangeError('One item.');
+    throw new RangeError('The rest.');
+  }
+  const result = await runOn(yogaHost, list, [
+    useLoaders({ lazy: [lazyResolve(Later, 'get')] }),
+    useRescue([rescueFrom(RangeError, () => 0)]),
+    useLogContext(),
+  ]);
+  expect([result, fields]).toEqual([{ data: { list: [1, 0] } }, ['Query.list']]);
 });

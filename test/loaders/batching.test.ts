@@ -272,3 +272,22 @@ test.each(interpretingHosts)(
     expect(users.batches).toEqual([[1, 2, 3]]);
   },
 );
+
+test.each(hosts)(
+  'a chain with some null keys makes one batch of its next link on $name',
+  async (host) => {
+    const [first, second] = ['first', 'second'].map((name) =>
+      recordingLoader(name, { maxWaitMs: 60_000 }),
+    );
+    async function value({ id }) {
+      await first.load(id % 2 === 0 ? id : null);
+      return (await second.load(id)).id;
+    }
+    const schema = createSchema({
+      typeDefs: 'type Query { rows: [Row] } type Row { value: Int }',
+      resolvers: { Query: { rows: () => range(4).map((id) => ({ id })) }, Row: { value } },
+    });
+    await host.start({ schema, plugins: [useLoaders()] }).execute('{ rows { value } }');
+    expect([first.batches, second.batches]).toEqual([[[2, 4]], [[1, 3, 2, 4]]]);
+  },
+);

@@ -164,3 +164,18 @@ describe('a mutation that writes as it lists', () => {
     expect(await valuesOf(yogaHost, bumpEach)).toEqual([1, 1]);
   });
 });
+
+test.each(hosts)("a mutation's list of promises fetches each key once on $name", async (host) => {
+  const slow = (ids) => sleep(20).then(() => ids.map((id) => ({ id, value: 0 })));
+  const counters = recordingLoader('counter', { rows: slow });
+  const schema = createSchema({
+    typeDefs: `${typeDefs} extend type Mutation { bumpAll: [Item!]! }`,
+    resolvers: {
+      Mutation: { bumpAll: () => range(3).map((id) => sleep(2 * id, { id })) },
+      Item: { counter: counters.field(({ id }) => id) },
+    },
+  });
+  const server = host.start({ schema, plugins: [useLoaders()] });
+  await server.execute('mutation { bumpAll { counter { value } } }');
+  expect(counters.batches.flat().toSorted()).toEqual([1, 2, 3]);
+});

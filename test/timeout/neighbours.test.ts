@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
+import { defaultFieldResolver } from 'graphql';
 import {
   currentSignal,
   rescueFrom,
@@ -9,13 +11,13 @@ import {
 } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { gate, never, range, turn } from '../support/async.ts';
-import { hosts, yogaHost } from '../support/hosts.ts';
+import { collect, gate, never, range, turn } from '../support/async.ts';
+import { envelopHost, hosts, isGraphql17, yogaHost } from '../support/hosts.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
 const typeDefs = `
-  type Query { posts: [Post], strict: [Post!], stuck: Int, user: User, late: User, nested: User }
-  type Post { title: String!, must: Int!, author: User }
+  type Query { posts: [Post], strict: [Post!], grid: [[Post!]], set: [Post!], stuck: Int, user: User, late: User, nested: User }
+  type Post { title: String!, must: Int!, tags: [String!]!, author: User }
   type User { name: String }`;
 
 const MS = 60_000;
@@ -81,6 +83,21 @@ describe.each(hosts)('at the deadline on $name', (host) => {
     expect(errors.map(({ path }) => path)).toEqual([['posts', 0, 'author']]);
   });
 
+  test('a field with the default resolver is a plain property', async () => {
+    const users = recordingLoader('user', { rows: never });
+    const schema = createSchema({
+      typeDefs,
+      resolvers: {
+        Query: { posts: () => [{ title: 'a' }] },
+        Post: { author: users.field(() => 1) },
+      },
+    });
+    schema.getType('Post').getFields().title.resolve = defaultFieldResolver;
+    const server = host.start({ schema, plugins: [useLoaders(), useTimeout({ ms: MS })] });
+    const { data } = await atDeadline(server.execute('{ posts { author { name } title } }'));
+    expect(data).toEqual({ posts: [{ author: null, title: 'a' }] });
+  });
+
   test('useRescue does not see the abort', async () => {
     const handler = vi.fn();
     const stuck = () =>
@@ -97,7 +114,52 @@ describe.each(hosts)('at the deadline on $name', (host) => {
   });
 });
 
+describe('dropped items', () => {
+  const resolvers = {
+    Query: {
+      stuck: never,
+      strict: () => [{ title: 'a', tags: [] }, { tags: [null] }],
+      grid: () => [[{}, null]],
+      set: () => new Set([{}, null]),
+    },
+    Post: { must: never },
+  };
+
+  test.each([
+    'strict { tags must }',
+    'grid { must }',
+    'set { must }',
+    'strict { title must } ... @defer { user { name } }',
+    'strict { title must ... @defer { author { name } } }',
+    'strict @stream(initialCount: 2) { title must }',
+    'strict { must ... @defer { title } }',
+  ])('crash nothing and lose no answer in: %s', async (selection) => {
+    const server = serve(yogaHost, resolvers, [useDeferStream(), useTimeout({ ms: MS })]);
+    const [{ data }] = await atDeadline(collect(server.stream(`{ stuck ${selection} }`)));
+    await settle();
+    expect(data.stuck).toBeNull();
+  });
+
+  test.runIf(isGraphql17)('do not exist where nulls do not spread', async () => {
+    const directive = '@experimental_disableErrorPropagation';
+    const schema = createSchema({
+      typeDefs: `${typeDefs} directive ${directive} on QUERY`,
+      resolvers,
+    });
+    const server = envelopHost.start({ schema, plugins: [useTimeout({ ms: MS })] });
+    const { data } = await atDeadline(
+      server.execute(`query ${directive} { strict { title must } }`),
+    );
+    expect(data.strict.map(({ title }) => title)).toEqual(['a', null]);
+  });
+});
+
 describe('a batch that the queries of one request share', () => {
+  const sharing = () => [
+    useLoaders({ shareAcrossRequest: true }),
+    useTimeout({ ms: ({ name }) => (name === 'Short' ? MS : 2 * MS) }),
+  ];
+
   async function start(short, long) {
     const [fetching, answer] = [gate(), gate()];
     const users = recordingLoader('user', {
@@ -112,11 +174,7 @@ describe('a batch that the queries of one request share', () => {
       late: () => fetching.opened.then(() => users.load(1)),
       nested: () => outer.load(1),
     };
-    const plugins = [
-      useLoaders({ shareAcrossRequest: true }),
-      useTimeout({ ms: ({ name }) => (name === 'Short' ? MS : 2 * MS) }),
-    ];
-    const response = serve(yogaHost, { Query }, plugins, { batching: true }).post([
+    const response = serve(yogaHost, { Query }, sharing(), { batching: true }).post([
       { query: `query Short { user: ${short} { name } }` },
       { query: `query Long { user: ${long} { name } }` },
     ]);
@@ -136,9 +194,34 @@ describe('a batch that the queries of one request share', () => {
     expect(users.batches).toEqual([[1]]);
   });
 
-  test('is aborted at the longer one', async () => {
+  test('takes many listeners, and is aborted at the longer deadline', async () => {
     const { response, signal } = await start('nested', 'late');
+    const warn = vi.spyOn(process, 'emitWarning');
+    for (const _ of range(20)) signal.addEventListener('abort', vi.fn());
+    expect(warn).not.toHaveBeenCalled();
+    warn.mockRestore();
     await atDeadline(response);
     expect(signal.aborted).toBe(true);
+  });
+
+  test('is not joined once it has been aborted', async () => {
+    const aborted = gate();
+    const users = recordingLoader('user', {
+      rows(ids, { signal }) {
+        if (users.batches.length > 1) return ids.map((id) => ({ id, name: 'Ann' }));
+        signal.addEventListener('abort', aborted.open);
+        return never();
+      },
+    });
+    const Query = {
+      user: () => users.load(1),
+      late: () => aborted.opened.then(() => users.load(1)),
+    };
+    const response = serve(yogaHost, { Query }, sharing(), { batching: true }).post([
+      { query: 'query Short { user { name } }' },
+      { query: 'query Long { late { name } }' },
+    ]);
+    const [, long] = await (await atDeadline(response)).json();
+    expect(long).toEqual({ data: { late: { name: 'Ann' } } });
   });
 });

@@ -1,18 +1,24 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
 import { currentSignal, useInstrumentation, useLoaders, useTimeout } from 'graphql-sluice';
 import { createPubSub, createSchema, filter, pipe } from 'graphql-yoga';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { gate, never, sleep } from '../support/async.ts';
-import { hosts, yogaHost } from '../support/hosts.ts';
+import { describe, expect, test, vi } from 'vitest';
+import { collect, gate, never, range, sleep } from '../support/async.ts';
+import { hosts, interpretingHosts, yogaHost } from '../support/hosts.ts';
+import { listen } from '../support/http.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
 const typeDefs = `
-  type Query { first: Int, second: Int, pet: Pet }
-  type Subscription { on: Event }
+  type Query { first: Int, second: Int, pet: Pet, list: [Int] }
+  type Subscription { on: Event, pet: Pet }
   type Event { id: Int }
   union Pet = Event`;
+
+async function subscribeOverHttp(yoga, query, signal) {
+  const { address } = await listen(yoga);
+  const headers = { accept: 'text/event-stream' };
+  return fetch(`http://${address}?${new URLSearchParams({ query })}`, { headers, signal });
+}
 
 test.each(hosts)("a source outlives one event's timeout on $name", async (host) => {
   const users = recordingLoader('user');
@@ -74,7 +80,11 @@ describe.each(['{ first ... @defer { second } }', 'subscription { on { id } }'])
       const plugins = [useDeferStream(), useInstrumentation({ operation: () => after })];
       return {
         after,
-        ...yogaHost.start({ schema: createSchema({ typeDefs, resolvers }), plugins }),
+        ...yogaHost.start({
+          schema: createSchema({ typeDefs, resolvers }),
+          plugins,
+          batching: true,
+        }),
       };
     }
 
@@ -85,6 +95,12 @@ describe.each(['{ first ... @defer { second } }', 'subscription { on { id } }'])
       await vi.waitFor(() => expect(after).toHaveBeenCalledOnce());
     });
 
+    test('in an HTTP batch', async () => {
+      const { after, post } = setUp(() => 1);
+      await (await post([{ query }])).text();
+      await vi.waitFor(() => expect(after).toHaveBeenCalledOnce());
+    });
+
     test('when the client leaves before the first payload', async () => {
       const client = new AbortController();
       const { after, yoga } = setUp(async () => {
@@ -92,17 +108,48 @@ describe.each(['{ first ... @defer { second } }', 'subscription { on { id } }'])
         await once(currentSignal(), 'abort');
         return 1;
       });
-      const server = createServer(yoga).listen(0, '127.0.0.1');
-      onTestFinished(() => void server.close().closeAllConnections());
-      await once(server, 'listening');
-      const response = fetch(`http://127.0.0.1:${server.address().port}/graphql`, {
-        method: 'POST',
-        headers: { 'content-type': 'application/json', accept: 'text/event-stream' },
-        body: JSON.stringify({ query }),
-        signal: client.signal,
-      });
+      const response = subscribeOverHttp(yoga, query, client.signal);
       await expect(response).rejects.toThrow('aborted');
       await vi.waitFor(() => expect(after).toHaveBeenCalledOnce(), 5000);
     });
   },
 );
+
+test.each(['subscription { on { id } }', '{ list @stream }'])(
+  'a disconnect closes the source once, and is no fault: %s',
+  async (query) => {
+    const client = new AbortController();
+    const close = vi.fn(async () => ({ done: true }));
+    function source() {
+      const signal = currentSignal();
+      const next = () => (client.abort(), sleep(60_000, undefined, { signal }));
+      return { [Symbol.asyncIterator]: () => ({ next, return: close }) };
+    }
+    const resolvers = { Query: { list: source }, Subscription: { on: { subscribe: source } } };
+    const maskError = vi.fn((error) => error);
+    const { yoga } = yogaHost.start({
+      schema: createSchema({ typeDefs, resolvers }),
+      plugins: [useDeferStream(), useLoaders()],
+      maskedErrors: { maskError },
+    });
+    const read = subscribeOverHttp(yoga, query, client.signal).then((response) => response.text());
+    await expect(read).rejects.toThrow('aborted');
+    await vi.waitFor(() => expect(close).toHaveBeenCalled(), 5000);
+    await sleep(50);
+    expect([close.mock.calls.length, maskError.mock.calls]).toEqual([1, []]);
+  },
+);
+
+test.each(interpretingHosts)('a stuck event ends its subscription on $name', async (host) => {
+  async function* subscribe() {
+    for (const id of range(3)) yield { pet: { id } };
+  }
+  const resolvers = {
+    Subscription: { pet: { subscribe } },
+    Pet: { __resolveType: ({ id }) => (id === 2 ? never() : 'Event') },
+  };
+  const schema = createSchema({ typeDefs, resolvers });
+  const server = host.start({ schema, plugins: [useTimeout({ ms: 300 })] });
+  const events = await collect(server.stream('subscription { pet { __typename } }'));
+  expect(events.map(({ errors }) => errors?.[0].extensions.code)).toEqual([undefined, 'TIMEOUT']);
+});

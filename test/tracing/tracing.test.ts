@@ -1,5 +1,6 @@
 import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
 import { useResponseCache } from '@graphql-yoga/plugin-response-cache';
+import { graphql } from 'graphql';
 import { lazy, useApolloTracing, useLoaders } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test, vi } from 'vitest';
@@ -187,4 +188,17 @@ describe('on Yoga', () => {
     const hit = await server.execute('{ slow }');
     expect([hit.data, hit.extensions?.tracing]).toEqual([{ slow: 1 }, undefined]);
   });
+});
+
+test('an execution that a resolver runs adds no paths', async () => {
+  const outer = async (_, __, contextValue, info) =>
+    (await graphql({ schema: info.schema, source: '{ inner }', contextValue })).data.inner;
+  const schema = createSchema({
+    typeDefs: 'type Query { outer: Int, inner: Int }',
+    resolvers: { Query: { outer, inner: () => 1 } },
+  });
+  const server = yogaHost.start({ schema, plugins: [useApolloTracing()] });
+  const { data, extensions } = await server.execute('{ outer }');
+  expect(data).toEqual({ outer: 1 });
+  expect(extensions.tracing.execution.resolvers.map(({ path }) => path)).toEqual([['outer']]);
 });

@@ -43,8 +43,8 @@ function needsFollowing(call: FieldCall): boolean {
 /** Takes a call's value, and returns what the executor is to get. */
 export function arrive(call: FieldCall, value: unknown): unknown {
   const { scope, site } = call;
-  watchForFailure(scope, site, call.info, value);
   if (typeof value !== 'object' || value === null || value instanceof Error) {
+    watchForFailure(scope, site, call.info, value);
     endCall(call, value instanceof Error, value);
     return value;
   }
@@ -58,6 +58,7 @@ export function arrive(call: FieldCall, value: unknown): unknown {
         throw error;
       }
     }
+    watchForFailure(scope, site, call.info, delivered);
     if (hasPendingItem(delivered, site.listDepth)) return new PendingList(call).follow(delivered);
   }
   endCall(call, false, delivered);
@@ -149,7 +150,8 @@ class PendingList {
       (value: unknown) => {
         const next = this.followItem(value, depth, into, index, path);
         this.settleOne();
-        if (next !== value || value == null || site.isLeaf) return next;
+        // In a mutation the next item drops the caches, and with them what was loaded ahead.
+        if (next !== value || value == null || site.isLeaf || call.isRootMutation) return next;
         return scope.loading?.loadAhead(site, call.info, value, depth) ?? value;
       },
       (error: unknown) => {

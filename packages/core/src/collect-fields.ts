@@ -11,6 +11,7 @@ import {
   type GraphQLResolveInfo,
   type GraphQLSchema,
   type NamedTypeNode,
+  type OperationDefinitionNode,
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
@@ -30,13 +31,14 @@ export function collectFields(
   context: SelectionContext,
   type: GraphQLObjectType | undefined,
   parents: readonly { readonly selectionSet?: SelectionSetNode | undefined }[],
+  keeps?: (node: SelectionNode) => boolean,
 ): CollectedFields {
   const collected: CollectedFields = { fields: new Map(), deferred: false };
   const spread = new Set<string>();
 
   function collect(selectionSet: SelectionSetNode | undefined): void {
     for (const node of selectionSet?.selections ?? []) {
-      if (!isIncluded(node, context.variableValues)) continue;
+      if (!isIncluded(node, context.variableValues) || keeps?.(node) === false) continue;
       if (node.kind === Kind.FIELD) {
         const key = (node.alias ?? node.name).value;
         const merged = collected.fields.get(key);
@@ -61,7 +63,7 @@ export function collectFields(
   return collected;
 }
 
-export function hasDirective(node: SelectionNode, name: string): boolean {
+export function hasDirective(node: SelectionNode | OperationDefinitionNode, name: string): boolean {
   return node.directives?.some((directive) => directive.name.value === name) ?? false;
 }
 

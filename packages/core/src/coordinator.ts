@@ -20,7 +20,7 @@ interface Coordinator extends Plugin {
     result: unknown;
     setResult(result: ExecutionResult): void;
   }): void;
-  /** Yoga's hook. With no processor for the client's `Accept`, Yoga drops the result. */
+  /** Yoga's hook. Yoga drops a stream in an HTTP batch, or with no processor for the client's `Accept`. */
   onResultProcess(payload: { result: unknown; resultProcessor?: unknown }): void;
 }
 
@@ -129,7 +129,8 @@ export function createCoordinator(): Plugin {
       if (scope !== undefined && result) setResult(scope.withExtensions(result));
     },
     onResultProcess({ result, resultProcessor }) {
-      if (resultProcessor === undefined) closeUnread(result);
+      if (Array.isArray(result)) result.forEach(closeUnread);
+      else if (resultProcessor === undefined) closeUnread(result);
     },
   };
   return coordinator;

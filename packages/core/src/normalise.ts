@@ -23,6 +23,11 @@ export function normalise(call: FieldCall, value: unknown, rescues: boolean): un
   return isThenable(value) ? adopt(value) : value;
 }
 
+/** The same for one item of a list that arrives item by item. */
+export function normaliseItem(call: FieldCall, item: unknown): unknown {
+  return unfold(call, item, call.site.listDepth - 1, call.scope.run!.pipeline.rescuers.length > 0);
+}
+
 /** Forces lazy classes and rescues errors, through promises and lists. */
 function unfold(call: FieldCall, value: unknown, depth: number, rescues: boolean): unknown {
   if (typeof value !== 'object' || value === null) return value;
@@ -60,7 +65,7 @@ function rescueReturned(call: FieldCall, error: Error, depth: number): unknown {
 }
 
 /** Each rescuer sees what the one before it threw. */
-function rescue(call: FieldCall, error: unknown, depth: number): unknown {
+export function rescue(call: FieldCall, error: unknown, depth: number): unknown {
   if (isFromDeadline(call, error)) throw error;
   let current = error;
   for (const rescuer of call.scope.run!.pipeline.rescuers) {

@@ -33,10 +33,13 @@ export function openSource(
 function pinTo(scope: Scope, stream: unknown): unknown {
   if (!isAsyncIterable(stream)) return stream;
   const iterator = stream[Symbol.asyncIterator]();
+  let closing: Promise<IteratorResult<unknown>> | undefined;
   const pinned: AsyncIterableIterator<unknown> = {
     [Symbol.asyncIterator]: () => pinned,
     next: () => frames.run(scope, () => iterator.next()),
-    return: async (value) => (await iterator.return?.(value)) ?? { done: true, value },
+    // Yoga closes a source again when the abort makes its `next()` fail.
+    return: async (value) =>
+      (await (closing ??= iterator.return?.(value))) ?? { done: true, value },
     throw: (error) => iterator.throw?.(error) ?? Promise.reject(error),
   };
   return pinned;

@@ -70,6 +70,7 @@ export class Registry {
       (this.compiles && this.extensions.some((extension) => extension.watchesPlainFields));
     for (const field of Object.values(type.getFields())) {
       const site = siteOf(type, field);
+      site.refresh();
       let answered = NO_ANSWERS;
       for (const extension of this.extensions) {
         const handler = extension.field?.(site, schema);

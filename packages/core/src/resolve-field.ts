@@ -1,4 +1,4 @@
-import type { GraphQLResolveInfo } from 'graphql';
+import { defaultFieldResolver, type GraphQLResolveInfo } from 'graphql';
 import { arrive, awaitArrival, endCall } from './arrival.ts';
 import { now } from './clock.ts';
 import { watchForFailure } from './dropped-items.ts';
@@ -90,7 +90,8 @@ function startCall(call: FieldCall, startedAt: number): void {
 /** A plain property of an object already fetched is still delivered after the deadline. */
 function isTooLate({ scope, site, source, info }: FieldCall): boolean {
   if (scope.deadline === undefined || !scope.deadline.hasPassed()) return false;
-  if (site.resolve !== undefined || info.path.prev === undefined) return true;
+  const isPlain = (site.resolve ?? defaultFieldResolver) === defaultFieldResolver;
+  if (!isPlain || info.path.prev === undefined) return true;
   return typeof (source as Record<string, unknown> | undefined)?.[info.fieldName] === 'function';
 }
 
@@ -113,8 +114,9 @@ export function invokeAround(call: FieldCall, around: readonly Around[], index: 
   // An asynchronous guard or hook may have outlasted the deadline.
   if (index > 0 && isTooLate(call)) return call.refuse(call.scope.deadline!.errorFor(call));
   if (index === around.length) return callResolver(call);
+  const received = call.args;
   const value = around[index](call, (args) => {
-    if (args !== undefined) call.args = args;
+    call.args = args ?? received;
     return invokeAround(call, around, index + 1);
   });
   return normalise(call, value, false);

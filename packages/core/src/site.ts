@@ -28,7 +28,7 @@ export class FieldSite {
   /** The field's type as SDL writes it. */
   readonly returnType: string;
   /** The user's resolver. */
-  readonly resolve: Resolver | undefined;
+  resolve: Resolver | undefined;
   readonly nonNull: boolean;
   readonly isLeaf: boolean;
   readonly listDepth: number;
@@ -53,6 +53,13 @@ export class FieldSite {
       depth++;
     }
     this.listDepth = depth;
+  }
+
+  /** Takes note of a resolver that was assigned since an earlier server prepared the field. */
+  refresh(): void {
+    if (this.field.resolve === this.wrapper) return;
+    this.resolve = unwrap(this.field.resolve);
+    this.wrapper = undefined;
   }
 }
 

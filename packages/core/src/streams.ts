@@ -14,6 +14,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
   private readonly source: AsyncIterator<Payload>;
   private readonly requestSignal: AbortSignal | undefined;
   private readonly onClientGone = (): void => void this.return().catch(ignore);
+  private closing: Promise<unknown> | undefined = undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(lifecycle: Lifecycle, source: AsyncIterable<Payload>) {
@@ -38,6 +39,8 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
         if (pulled.done) this.close();
         return pulled;
       } catch (error) {
+        // A source that listens to the signal fails when the stream is closed, and that is no fault.
+        if (this.closed) return DONE;
         this.close(error);
         throw error;
       }
@@ -49,13 +52,13 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
   /** Not queued, as it must reach a source that is waiting for an event. */
   async return(): Promise<Step> {
     this.interrupt();
-    await this.source.return?.();
+    await this.closeSource();
     return DONE;
   }
 
   async throw(error: unknown): Promise<Step> {
     this.interrupt(error);
-    await this.source.return?.();
+    await this.closeSource();
     throw error;
   }
 
@@ -77,7 +80,12 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
   protected dropSource(): void {
     this.closed = true;
     this.requestSignal?.removeEventListener('abort', this.onClientGone);
-    Promise.resolve(this.source.return?.()).catch(ignore);
+    this.closeSource().catch(ignore);
+  }
+
+  /** Once, although both the request's signal and the host report a disconnect. */
+  private async closeSource(): Promise<void> {
+    await (this.closing ??= Promise.resolve(this.source.return?.()));
   }
 
   private interrupt(error?: unknown): void {
@@ -146,14 +154,20 @@ export class SubscriptionStream extends PayloadStream {
     const subscription = this.lifecycle.scope;
     // An event with deferred parts keeps its scope until the last of them.
     const event = (this.event ??= new PendingEvent(subscription));
+    let isAbandoned = false;
     const step = await new Promise<IteratorResult<Payload>>((resolve, reject) => {
-      event.answer = (value) => resolve({ value });
+      event.answer = (value) => {
+        isAbandoned = true;
+        resolve({ value });
+      };
       this.pullIn(event).then(resolve, reject);
     });
     if (step.done) return DONE;
     const { lifecycle } = event;
     const payload = lifecycle ? frames.run(event, () => lifecycle.deliver(step.value)) : step.value;
     if (!payload.hasNext) this.event = undefined;
+    // The host is still stuck in this event, and would queue every later one behind it.
+    if (isAbandoned) this.return().catch(ignore);
     return { done: false, value: subscription.withExtensions(event.scope.withExtensions(payload)) };
   }
 

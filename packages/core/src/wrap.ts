@@ -10,8 +10,7 @@ import { isWrapper, markWrapper, siteOf, unwrap, type FieldSite, type Resolver }
 /** Puts the one wrapper on a field. It serves every server, as it finds the scope when called. */
 export function wrapField(site: FieldSite): void {
   if (site.wrapper !== undefined) return;
-  // Read again: a field with no resolver may have been given one since its site was made.
-  const resolve = unwrap(site.field.resolve);
+  const { resolve } = site;
   const wrapper: Resolver = (source, args, context, info) => {
     const frame = frames.getStore();
     const run = frame?.scope.run;
@@ -31,11 +30,10 @@ export function wrapField(site: FieldSite): void {
   site.field.resolve = site.wrapper = markWrapper(wrapper, resolve);
 }
 
-const openers = new WeakSet<FieldSite>();
+const openers = new WeakMap<FieldSite, Resolver>();
 
 export function wrapSubscribe(site: FieldSite): void {
-  if (openers.has(site)) return;
-  openers.add(site);
+  if (openers.has(site) && openers.get(site) === site.field.subscribe) return;
   const subscribe = unwrap(site.field.subscribe);
   const wrapper: Resolver = (source, args, context, info) => {
     const frame = frames.getStore();
@@ -47,6 +45,7 @@ export function wrapSubscribe(site: FieldSite): void {
     return openSource(frame!.scope, site, open, source, args, context, info);
   };
   site.field.subscribe = markWrapper(wrapper, subscribe);
+  openers.set(site, wrapper);
 }
 
 function lostScope(

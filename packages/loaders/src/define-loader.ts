@@ -1,5 +1,6 @@
 import { assertOption, assertOptions, currentFrame, is, paramsId, type Frame } from '@sluice/core';
 import type { ScopeLoading } from './scope-loading.ts';
+import { skipRound } from './siblings.ts';
 import { emptyValue, type Store } from './store.ts';
 import type {
   Declaration,
@@ -87,8 +88,11 @@ function createHandle(definition: Definition, params: unknown): Loader<unknown, 
   const storeIn = (frame: Frame | undefined): Store => storeOf(frame, definition, params, id);
 
   function load(key: unknown): Promise<unknown> {
-    if (key == null) return Promise.resolve(emptyValue(definition));
     const frame = currentFrame();
+    if (key == null) {
+      if (frame?.kind === 'field') skipRound(frame);
+      return Promise.resolve(emptyValue(definition));
+    }
     try {
       return storeIn(frame).load(key, frame!);
     } catch (error) {

@@ -1,3 +1,5 @@
+import { setMaxListeners } from 'node:events';
+
 /** An operation, or a batch whose fetch waits for another. */
 interface Claimant {
   readonly signal: AbortSignal;
@@ -8,7 +10,9 @@ export class Demand {
   private readonly controller = new AbortController();
   private readonly signals = new Set<AbortSignal>();
 
-  constructor(claimants: Iterable<Claimant>) {
+  constructor(claimants: Iterable<Claimant>, onAbort: () => void) {
+    setMaxListeners(0, this.signal);
+    this.signal.addEventListener('abort', onAbort);
     for (const claimant of claimants) this.add(claimant);
     this.check();
   }

@@ -67,7 +67,9 @@ export class PendingBatch implements Held {
   /** Where operations share their loaders, one may join a batch that is already out. */
   get signal(): AbortSignal {
     if (!this.store.dispatcher.isShared) return this.scopes[0].signal;
-    return (this.demand ??= new Demand([...this.scopes, ...(this.dependents ?? [])])).signal;
+    // Once it is aborted, a query that still has time must fetch these keys afresh.
+    this.demand ??= new Demand([...this.scopes, ...(this.dependents ?? [])], () => this.forget());
+    return this.demand.signal;
   }
 
   serve(scope: Scope): void {
@@ -177,11 +179,13 @@ export class PendingBatch implements Held {
     if (!this.sent) this.store.dispatcher.schedule();
   }
 
+  private forget(): void {
+    for (const entry of this.entries) this.store.forget(entry);
+  }
+
   private fail(error: unknown): void {
-    for (const entry of this.entries) {
-      this.store.forget(entry);
-      entry.settle(true, error);
-    }
+    this.forget();
+    for (const entry of this.entries) entry.settle(true, error);
   }
 
   private notify(at: number): void {

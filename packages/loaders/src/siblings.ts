@@ -61,6 +61,11 @@ export class Siblings {
   }
 }
 
+/** A null key waits for nothing, but is a link of its chain like the keys of the other calls. */
+export function skipRound(call: FieldCall): void {
+  if (call.waits === 0 && call.round < LAST_ROUND) call.round++;
+}
+
 function tally(call: FieldCall, waiting: boolean, change: number): void {
   const count = call.siblings as Count;
   if (waiting) count.waiting[call.round] = (count.waiting[call.round] ?? 0) + change;

@@ -23,6 +23,8 @@ export class Recorder implements Observer {
   private readonly calls: FieldCall[] = [];
   private readonly callEntries: TraceResolver[] = [];
   private readonly batches: Batch[] = [];
+  /** Its variables tell this execution from one that a resolver runs, whose paths are not ours. */
+  private execution: unknown = undefined;
   private isOpen = false;
   private droppedResolvers = 0;
   private droppedBatches = 0;
@@ -35,7 +37,7 @@ export class Recorder implements Observer {
   }
 
   fieldStart(call: FieldCall): void {
-    const entry = this.record(call.site, call.info.path, call.startedAt);
+    const entry = this.record(call.site, call.info, call.startedAt);
     if (entry === undefined) return;
     this.calls.push(call);
     this.callEntries.push(entry);
@@ -49,7 +51,7 @@ export class Recorder implements Observer {
   }
 
   plainField(site: FieldSite, info: GraphQLResolveInfo, startedAt: number, endedAt: number): void {
-    const entry = this.record(site, info.path, startedAt);
+    const entry = this.record(site, info, startedAt);
     if (entry !== undefined) entry.duration = this.offsetOf(endedAt) - entry.startOffset;
   }
 
@@ -91,16 +93,20 @@ export class Recorder implements Observer {
     this.isOpen = true;
   }
 
-  /** An event is neither parsed nor validated. */
-  private record(site: FieldSite, path: Path, startedAt: number): TraceResolver | undefined {
+  private record(
+    site: FieldSite,
+    info: GraphQLResolveInfo,
+    startedAt: number,
+  ): TraceResolver | undefined {
     // An executor may still run the fields below a null after it has answered.
     if (this.scope.ended) return undefined;
+    if ((this.execution ??= info.variableValues) !== info.variableValues) return undefined;
     if (this.resolvers.size >= this.limit) {
       this.droppedResolvers++;
       return undefined;
     }
     const entry = {
-      path: toArray(path),
+      path: toArray(info.path),
       parentType: site.type.name,
       fieldName: site.field.name,
       returnType: site.returnType,
