@@ -4,7 +4,7 @@
 // up and returns `run`, one timed iteration. `run(true)` must equal the other variants', and
 // `run.notes()` may add figures. A ratio is [variant, beside, atMost?, figure = 'ms'], where
 // `atMost` is a number or a map by Node major. A case may set `skip`, `iterations` (fewer turns,
-// for slow ones) or `sameResults: false`.
+// for slow ones) or `sameResults: false`. A file may export its number of `rounds`.
 import { fork } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -13,10 +13,9 @@ import { parseArgs } from 'node:util';
 import { version } from 'graphql';
 
 const { values, positionals: words } = parseArgs({
-  options: { rounds: { type: 'string', default: '3' } },
+  options: { rounds: { type: 'string' } },
   allowPositionals: true,
 });
-const rounds = Number(values.rounds);
 const nodeMajor = parseInt(process.versions.node);
 
 const WARM_UP_MS = 1200;
@@ -70,7 +69,7 @@ function ratioIn(round, ours, beside, figure) {
 }
 
 function report({ name, ratios = [] }, results) {
-  console.log(`\n${name}`);
+  console.log(`\n${name} (${results.length} rounds)`);
   for (const [variant, { figures }] of Object.entries(results[0])) {
     const shown = Object.keys(figures).map(
       (figure) =>
@@ -91,10 +90,11 @@ function report({ name, ratios = [] }, results) {
 }
 
 console.log(
-  `Node ${process.versions.node}, graphql ${version}, ${cpus().length} x ${cpus()[0].model}, ${rounds} rounds`,
+  `Node ${process.versions.node}, graphql ${version}, ${cpus().length} x ${cpus()[0].model}`,
 );
 for (const suite of readdirSync(join(import.meta.dirname, 'suites'))) {
-  const { cases } = await import(`./suites/${suite}`);
+  const { cases, rounds: usualRounds = 3 } = await import(`./suites/${suite}`);
+  const rounds = Number(values.rounds ?? usualRounds);
   for (const one of cases) {
     if (one.skip || !words.every((word) => one.name.includes(word))) continue;
     const results = [];

@@ -2,12 +2,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import DataLoader from 'dataloader';
 import { createSchema, createYoga } from 'graphql-yoga';
-import { tsImport } from 'tsx/esm/api';
+import { register } from 'tsx/esm/api';
 import { poster, suitePlugins } from '../workloads.mjs';
 
-// The example is TypeScript. With no tsconfig to redirect it, it imports the built package.
-const example = (file) =>
-  tsImport(`../../examples/rentals/src/${file}`, { parentURL: import.meta.url, tsconfig: false });
+const example = (file) => import(`../../examples/rentals/src/${file}`);
 
 /** The same statements as the example's loaders, behind DataLoader. */
 async function dataLoaderSchema(schema) {
@@ -45,6 +43,8 @@ async function dataLoaderSchema(schema) {
 
 function overHttp(configure) {
   return async () => {
+    // The example is TypeScript. With no tsconfig to redirect it, it imports the built package.
+    register({ tsconfig: false });
     const [{ schema }, { openDatabase }, { createContext }, { SAMPLE_QUERY }] = await Promise.all(
       ['schema.ts', 'database.ts', 'context.ts', 'app.ts'].map(example),
     );

@@ -9,6 +9,9 @@ import {
   wide,
 } from '../workloads.mjs';
 
+// DataLoader's speed differs from one process to the next, by how V8 comes to collect its promises.
+export const rounds = 7;
+
 const sluice = () => import('../../dist/index.js');
 
 const PLUGINS = {

@@ -116,7 +116,7 @@ export const cases = [
     },
     ratios: [
       // Linear time gives 1 and quadratic 10. Garbage collection adds some, as a large batch lives longer.
-      ['sluice, 1000', 'sluice, 100', 3, 'usPerLoad'],
+      ['sluice, 1000', 'sluice, 100', 1.5, 'usPerLoad'],
       ['sluice, 100', 'batch-execute, 100'],
       ['sluice, 1000', 'batch-execute, 1000'],
     ],
