@@ -188,3 +188,31 @@ test.each(hosts)('two routes through one fragment share a failed batch on $name'
     fragment Author on Post { author { name } }`);
   expect([errors.length, users.batches]).toEqual([2, [[1]]]);
 });
+
+test.each(hosts)(
+  'cached keys wait for fetched ones after an early release on $name',
+  async (host) => {
+    const answer = gate();
+    const rowsOf = (ids) => ids.map((id) => ({ id }));
+    const users = recordingLoader('user', { rows: (ids) => answer.opened.then(() => rowsOf(ids)) });
+    const [editors, bosses] = ['editor', 'boss'].map((name) => recordingLoader(name));
+    const schema = createSchema({
+      typeDefs,
+      resolvers: {
+        Query: { posts: () => (users.prime(1, { id: 1 }), rowsOf([1, 2])) },
+        Post: { author: users.field(({ id }) => id), editor: editors.field(({ id }) => id) },
+        // A resolver below the editors has the posts released while their authors are still out.
+        User: {
+          boss: bosses.field(({ id }) => id),
+          slow: () =>
+            void turn()
+              .then(() => turn())
+              .then(answer.open),
+        },
+      },
+    });
+    const server = host.start({ schema, plugins: [useLoaders()] });
+    await server.execute('{ posts { editor { slow } author { boss { name } } } }');
+    expect(bosses.batches.map((ids) => ids.toSorted())).toEqual([[1, 2]]);
+  },
+);

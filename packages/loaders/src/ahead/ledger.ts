@@ -1,5 +1,6 @@
 import type { FieldCall, FieldSite, Preloaded } from '@sluice/core';
 import type { Entry } from '../entry.ts';
+import type { Hits } from '../hits.ts';
 import type { Store } from '../store.ts';
 
 /** The values of one field that were asked for together and arrive together. */
@@ -9,6 +10,8 @@ export interface Delivery {
   readonly arrivedAt: number;
   /** Whether everything below them is known, and has been asked for. */
   readonly surveyed: boolean;
+  /** Set if they were cached, and so wait to go on together with the field's fetched values. */
+  readonly hits: Hits | undefined;
 }
 
 /** How a declared field is loaded in this operation. */
@@ -88,7 +91,8 @@ export class Ledger implements Preloaded {
 
   handOver(call: FieldCall): unknown {
     const entry = this.items[this.line] as Entry;
-    if (this.arrivedAt === 0) return this.source!.store.promiseOf(entry, call);
+    const { arrivedAt, hits } = this.deliveries[this.line];
+    if (arrivedAt === 0) return hits?.add(entry, call) ?? this.source!.store.promiseOf(entry, call);
     // Something in or below this value may fail. From a non-null field that failure spreads to the
     // parent, and done at once it would skip siblings that run when nothing is loaded ahead.
     if (this.site.nonNull && !call.scope.timedOut) {

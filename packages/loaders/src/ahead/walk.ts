@@ -1,6 +1,7 @@
 import { ignore, now, type FieldSite, type Scope, type Waiter } from '@sluice/core';
 import type { GraphQLResolveInfo } from 'graphql';
 import { Entry } from '../entry.ts';
+import type { Hits } from '../hits.ts';
 import type { PendingBatch } from '../pending-batch.ts';
 import { emptyValue } from '../store.ts';
 import type { Delivery } from './ledger.ts';
@@ -19,6 +20,7 @@ class Group implements Delivery, Waiter {
   to = 0;
   arrivedAt = 0;
   surveyed = false;
+  hits: Hits | undefined = undefined;
 
   constructor(scope: Scope, { step, route }: Finding, requestedAt: number, from: number) {
     this.from = from;
@@ -71,7 +73,7 @@ export class Walk {
   private follow({ findings }: Survey): void {
     if (findings.length === 0) return;
     const at = now();
-    const passed: Delivery = { requestedAt: at, arrivedAt: at, surveyed: true };
+    const passed: Delivery = { requestedAt: at, arrivedAt: at, surveyed: true, hits: undefined };
     for (const finding of findings) {
       const { ledger, objects, items } = finding;
       if (ledger.source !== undefined) this.request(finding, passed);
@@ -115,7 +117,10 @@ export class Walk {
       batch?.addWaiter(waiting, 0);
       const arrive = (arrivedAt: number): void =>
         this.arrive(waiting, items as Entry[], deliveries, arrivedAt);
-      const asHit = (): void => void store.hitsOf(waiting.site).listeners.push(arrive);
+      const asHit = (): void => {
+        waiting.hits = store.hitsOf(waiting.site);
+        waiting.hits.listeners.push(arrive);
+      };
       // A batch that is already out may settle in this very tick. The executor, being slower to ask,
       // would find its keys cached, and go on together with the field's other keys. So do we.
       if (batch === undefined) asHit();
