@@ -1,4 +1,4 @@
-import { defaultFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import type { GraphQLResolveInfo } from 'graphql';
 import { arrive, awaitArrival, endCall } from './arrival.ts';
 import { now } from './clock.ts';
 import { watchForFailure } from './dropped-items.ts';
@@ -90,8 +90,7 @@ function startCall(call: FieldCall, startedAt: number): void {
 /** A plain property of an object already fetched is still delivered after the deadline. */
 function isTooLate({ scope, site, source, info }: FieldCall): boolean {
   if (scope.deadline === undefined || !scope.deadline.hasPassed()) return false;
-  const isPlain = (site.resolve ?? defaultFieldResolver) === defaultFieldResolver;
-  if (!isPlain || info.path.prev === undefined) return true;
+  if (!site.isPlain || info.path.prev === undefined) return true;
   return typeof (source as Record<string, unknown> | undefined)?.[info.fieldName] === 'function';
 }
 

@@ -1,4 +1,5 @@
 import {
+  defaultFieldResolver,
   getNamedType,
   getNullableType,
   isLeafType,
@@ -53,6 +54,11 @@ export class FieldSite {
       depth++;
     }
     this.listDepth = depth;
+  }
+
+  /** Whether it has no resolver, or only graphql's default one. */
+  get isPlain(): boolean {
+    return this.resolve === undefined || this.resolve === defaultFieldResolver;
   }
 
   /** Takes note of a resolver that was assigned since an earlier server prepared the field. */

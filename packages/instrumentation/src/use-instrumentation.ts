@@ -94,9 +94,8 @@ function afterHookOf<Outcome>(
   return undefined;
 }
 
-function detailsOf({ parent, run }: Scope): OperationDetails {
+function detailsOf({ parent, phases }: Scope): OperationDetails {
   const isEvent = parent !== undefined;
-  const msOf = (phase?: Phase): number | undefined =>
-    phase && !isEvent ? phase.endedAt - phase.startedAt : undefined;
-  return { isEvent, parseMs: msOf(run!.phases.parse), validateMs: msOf(run!.phases.validate) };
+  const msOf = (phase?: Phase): number | undefined => phase && phase.endedAt - phase.startedAt;
+  return { isEvent, parseMs: msOf(phases.parse), validateMs: msOf(phases.validate) };
 }

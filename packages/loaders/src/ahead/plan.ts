@@ -8,7 +8,6 @@ import {
   type SelectionContext,
 } from '@sluice/core';
 import {
-  defaultFieldResolver,
   getNamedType,
   getNullableType,
   GraphQLID,
@@ -165,8 +164,7 @@ export class Plan {
       if (this.pipeline.handlersOf(site)?.around.length) return undefined;
       const next = this.stepFor(site, nodes);
       if (next.declaration !== undefined) shape.loads.push(next);
-      else if ((site.resolve ?? defaultFieldResolver) === defaultFieldResolver)
-        shape.properties.push(next);
+      else if (site.isPlain) shape.properties.push(next);
       else return undefined;
     }
     return shape;

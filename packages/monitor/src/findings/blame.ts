@@ -50,9 +50,8 @@ function describe({ kind, name, ms, fields }: Culprit): string {
 }
 
 /** Where to look first. */
-export function adviceFor(trace: MonitorTrace | undefined): string {
+export function adviceFor(trace: MonitorTrace | undefined, [worst]: readonly Culprit[]): string {
   if (trace === undefined) return 'This run was not sampled. Raise sampleRate to see its fields.';
-  const [worst] = blame(trace);
   const explainedMs = suspectsIn(trace).reduce((sum, { ms }) => sum + ms, 0);
   if (worst === undefined || (explainedMs < trace.durationMs * MIN_EXPLAINED && !trace.dropped)) {
     return 'Most of the time was in no resolver or batch. Look at the size of the response, at getters, scalars and resolveType, and at what else kept the process busy.';

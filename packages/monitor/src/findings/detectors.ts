@@ -55,7 +55,7 @@ function slow(title: string, ms: number, slowMs: number, trace: MonitorTrace | u
     durationMs: rounded(ms),
     blame: culprits,
     message: `${title} took ${formatMs(ms)}, past the limit of ${slowMs} ms.${describeBlame(culprits)}`,
-    advice: adviceFor(trace),
+    advice: adviceFor(trace, culprits),
   };
 }
 
@@ -68,7 +68,7 @@ function regression(title: string, shift: Shift, trace: MonitorTrace | undefined
     baselineMs: rounded(baselineMs),
     blame: culprits,
     message: `${title} now takes ${formatMs(durationMs)}, up from ${formatMs(baselineMs)} at the same page sizes.${describeBlame(culprits)}`,
-    advice: adviceFor(trace),
+    advice: adviceFor(trace, culprits),
   };
 }
 
