@@ -7,7 +7,14 @@ import type { OperationSpan } from './operation-span.ts';
 const MAX_LINKS = 128;
 
 /** The operations of one HTTP request may share a batch. The last to let go ends its one span. */
-export type SharedSpans = WeakMap<Batch, { readonly span: Span; holders: number }>;
+export type SharedSpans = WeakMap<Batch, SharedSpan>;
+
+interface SharedSpan {
+  readonly span: Span;
+  /** Each operation has its own offset from the wall clock, so the one that started it dates its end. */
+  readonly starter: OperationSpan;
+  holders: number;
+}
 
 interface Share {
   readonly span: Span;
@@ -44,7 +51,7 @@ export class BatchSpans {
       };
       const name = `GraphQL DataLoader Batch ${batch.loader}`;
       const span = owner.startChild(name, attributes, batch.startedAt, owner.context, links);
-      this.shared.set(batch, (held = { span, holders: 0 }));
+      this.shared.set(batch, (held = { span, starter: owner, holders: 0 }));
     } else {
       held.span.addLinks(links);
     }
@@ -67,7 +74,7 @@ export class BatchSpans {
       if (field.calls === 0) field.lastsUntil(batch.endedAt);
     }
     if (!isLast) return;
-    const time = this.owner.timeOf(batch.endedAt);
+    const time = this.shared.get(batch)!.starter.timeOf(batch.endedAt);
     if (batch.failed) this.owner.errors.thrown(share.span, batch.error, time);
     share.span.end(time);
   }
@@ -77,7 +84,7 @@ export class BatchSpans {
     for (const [batch, share] of this.out) {
       if (!this.release(batch, share)) continue;
       owner.cutShort(share.span, false);
-      share.span.end(owner.timeOf(owner.scope.endedAt));
+      share.span.end(this.shared.get(batch)!.starter.timeOf(owner.scope.endedAt));
     }
   }
 
