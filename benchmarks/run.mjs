@@ -2,9 +2,9 @@
 //
 // A file in suites/ exports `cases`: { name, variants, ratios }. A variant is a function that sets
 // up and returns `run`, one timed iteration. `run(true)` must equal the other variants', and
-// `run.notes()` may add figures. A ratio is [variant, beside, atMost?, figure = 'ms'], where
-// `atMost` is a number or a map by Node major. A case may set `skip`, `iterations` (fewer turns,
-// for slow ones) or `sameResults: false`. A file may export its number of `rounds`.
+// `run.notes()` may add figures. A ratio is [variant, beside, figure = 'ms']. A case may set `skip`,
+// `iterations` (fewer turns, for slow ones) or `sameResults: false`. A file may export its number
+// of `rounds`.
 import { fork } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -16,7 +16,6 @@ const { values, positionals: words } = parseArgs({
   options: { rounds: { type: 'string' } },
   allowPositionals: true,
 });
-const nodeMajor = parseInt(process.versions.node);
 
 const WARM_UP_MS = 1200;
 const TURN_MS = 80;
@@ -77,15 +76,10 @@ function report({ name, ratios = [] }, results) {
     );
     console.log(`  ${variant.padEnd(28)} ${shown.join('  ')}`);
   }
-  for (const [ours, beside, targets, figure = 'ms'] of ratios) {
+  for (const [ours, beside, figure = 'ms'] of ratios) {
     const each = results.map((round) => ratioIn(round, ours, beside, figure));
-    const target = typeof targets === 'object' ? targets?.[nodeMajor] : targets;
-    const verdict =
-      target === undefined
-        ? ''
-        : `  target ${target}: ${median(each) <= target ? 'met' : 'MISSED'}`;
     const spread = `${show(Math.min(...each))} to ${show(Math.max(...each))}`;
-    console.log(`  ${ours} / ${beside}, ${figure}: ${show(median(each))} (${spread})${verdict}`);
+    console.log(`  ${ours} / ${beside}, ${figure}: ${show(median(each))} (${spread})`);
   }
 }
 

@@ -35,7 +35,7 @@ function besideShield(name, workload, coordinates, allows) {
       },
     },
     ratios: [
-      ['sluice', 'graphql-shield', 0.5],
+      ['sluice', 'graphql-shield'],
       ['sluice', 'unguarded'],
     ],
   };

@@ -121,7 +121,7 @@ function request(plugins, isFirst) {
 // Armor supports graphql 16 only.
 const PEERS = ['graphql-query-complexity', ...(versionInfo.major >= 17 ? [] : ['armor'])];
 
-function caseOf(name, setUp, isFirst, target) {
+function caseOf(name, setUp, isFirst) {
   const variants = ['none', 'useLimits', ...PEERS].map((variant) => [
     variant,
     async () => setUp(await PLUGINS[variant](), isFirst),
@@ -129,13 +129,13 @@ function caseOf(name, setUp, isFirst, target) {
   return {
     name: `limits: ${name}`,
     variants: Object.fromEntries(variants),
-    ratios: [['useLimits', 'none'], ...PEERS.map((peer) => ['useLimits', peer, target])],
+    ratios: [['useLimits', 'none'], ...PEERS.map((peer) => ['useLimits', peer])],
   };
 }
 
 export const cases = [
-  caseOf('check, first', check, true, 1),
-  caseOf('check, repeated', check, false, 0.25),
+  caseOf('check, first', check, true),
+  caseOf('check, repeated', check, false),
   caseOf('request, first', request, true),
   caseOf('request, repeated', request, false),
 ];

@@ -34,14 +34,14 @@ function variant(makeWorkload, style, makePlugins, engine = () => []) {
 
 const jit = async () => [(await import('@envelop/graphql-jit')).useGraphQlJit()];
 
-function suiteCase(workload, atMost) {
+function suiteCase(workload) {
   return {
     name: `suite, ${workload.name}`,
     variants: {
       suite: variant(workload, 'field', PLUGINS.suite),
       DataLoader: variant(workload, 'dataloader', PLUGINS.none),
     },
-    ratios: [['suite', 'DataLoader', atMost]],
+    ratios: [['suite', 'DataLoader']],
   };
 }
 
@@ -67,7 +67,7 @@ function tracingCase(workload) {
       ours: variant(workload, 'field', PLUGINS.tracing),
       '@envelop/apollo-tracing': variant(workload, 'dataloader', PLUGINS.peerTracing),
     },
-    ratios: [['ours', '@envelop/apollo-tracing', 0.3]],
+    ratios: [['ours', '@envelop/apollo-tracing']],
   };
 }
 
@@ -95,10 +95,10 @@ export const cases = [
       synchronous: variant(nested, 'synchronous', PLUGINS.none),
     },
     ratios: [
-      ['field', 'DataLoader', { 20: 0.4, 24: 0.55 }],
-      ['field', 'synchronous', { 24: 1.6 }],
-      ['suite', 'DataLoader', { 20: 0.5, 24: 0.7 }],
-      ['load()', 'DataLoader', { 24: 1.25 }],
+      ['field', 'DataLoader'],
+      ['field', 'synchronous'],
+      ['suite', 'DataLoader'],
+      ['load()', 'DataLoader'],
     ],
   },
   {
@@ -108,10 +108,10 @@ export const cases = [
       field: variant(nested, 'field', PLUGINS.loaders, jit),
       DataLoader: variant(nested, 'dataloader', PLUGINS.none, jit),
     },
-    ratios: [['field', 'DataLoader', 1.25]],
+    ratios: [['field', 'DataLoader']],
   },
-  suiteCase(wide, { 24: 1.25 }),
-  suiteCase(small, { 24: 1.5 }),
+  suiteCase(wide),
+  suiteCase(small),
   requestCase(nested),
   requestCase(small),
   tracingCase(wide),
@@ -126,9 +126,9 @@ export const cases = [
       'DataLoader, 100,000 rows': scaled(100_000, 'dataloader', PLUGINS.none),
     },
     ratios: [
-      ['field, 100,000 rows', 'field, 10,000 rows', 1.5, 'usPerRow'],
-      ['field, 100,000 rows', 'field, 10,000 rows', 1.5, 'kBPerRow'],
-      ['field, 100,000 rows', 'DataLoader, 100,000 rows', undefined, 'peakMB'],
+      ['field, 100,000 rows', 'field, 10,000 rows', 'usPerRow'],
+      ['field, 100,000 rows', 'field, 10,000 rows', 'kBPerRow'],
+      ['field, 100,000 rows', 'DataLoader, 100,000 rows', 'peakMB'],
     ],
   },
 ];

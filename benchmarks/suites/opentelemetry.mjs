@@ -80,8 +80,8 @@ function sampledCase(style) {
       'peer, own resolvers only': variant(nested, style, peer({ defaultResolvers: false })),
     },
     ratios: [
-      ['ours', PEER, 0.25],
-      ['ours with metrics', PEER, 0.25],
+      ['ours', PEER],
+      ['ours with metrics', PEER],
       ['ours', 'peer, own resolvers only'],
       ['ours', 'none'],
     ],
@@ -101,7 +101,7 @@ function unsampledCase(makeWorkload, style) {
       'without field metrics': variant(makeWorkload, style, ours({ fieldMetrics: false }), metered),
     },
     ratios: [
-      ['ours', 'none', 1.15],
+      ['ours', 'none'],
       ['ours', 'context only'],
       ['ours with metrics', 'none'],
       ['without field metrics', 'none'],

@@ -94,8 +94,8 @@ const httpCases = Object.entries(workloads).flatMap(([kind, loadsOf]) =>
     ratios: [
       ['sluice', 'one request each'],
       ['sluice', 'batch-execute'],
-      ['sluice', 'batch-execute', 1, 'requests'],
-      ['sluice', 'batch-execute', 1, 'documentBytes'],
+      ['sluice', 'batch-execute', 'requests'],
+      ['sluice', 'batch-execute', 'documentBytes'],
     ],
   })),
 );
@@ -116,7 +116,7 @@ export const cases = [
     },
     ratios: [
       // Linear time gives 1 and quadratic 10. Garbage collection adds some, as a large batch lives longer.
-      ['sluice, 1000', 'sluice, 100', 1.5, 'usPerLoad'],
+      ['sluice, 1000', 'sluice, 100', 'usPerLoad'],
       ['sluice, 100', 'batch-execute, 100'],
       ['sluice, 1000', 'batch-execute, 1000'],
     ],

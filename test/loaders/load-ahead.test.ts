@@ -45,93 +45,100 @@ async function countPromises(work) {
   return count;
 }
 
-describe.each(hosts)('loading ahead on $name', (host) => {
-  test('changes no data and no error, and fetches no more', { timeout: 120_000 }, async () => {
-    async function run(scenario, loadAhead) {
-      const { schema, fetches } = createWorld(scenario);
-      const result = await host
-        .start({ schema, plugins: [useLoaders({ loadAhead })] })
-        .execute(scenario.query, scenario);
-      // Fields below a null may still be running.
-      for (const _ of range(result.errors ? 30 : 0)) await turn();
-      return { result, fetches: fetches.length, keys: fetches.flatMap(({ ids }) => ids).length };
-    }
-    await fc.assert(
-      fc.asyncProperty(scenarios, async (scenario) => {
-        const [on, off] = [await run(scenario, true), await run(scenario, false)];
-        expect(off.result).toHaveProperty('data');
-        fc.pre(await followsTheSpec(host, scenario));
-        expect(comparable(on.result)).toEqual(comparable(off.result));
-        expect(on.keys).toBeLessThanOrEqual(off.keys);
-        expect(on.fetches).toBeLessThanOrEqual(off.fetches);
-      }),
-      seeded(250),
-    );
-  });
-
-  test.each([
-    '{ posts(count: $) { author { boss { name } } } }',
-    '{ page(count: $) { edges { node { ...F } } } } fragment F on Post { by: author { name } slow @skip(if: true) }',
-  ])('promises do not grow with rows: %s', async (query) => {
-    const { server } = setUp(host, { Post: { slow: async () => 1 } });
-    const promisesFor = (count) => countPromises(() => server.execute(query.replace('$', count)));
-    await promisesFor(1);
-    expect(await promisesFor(500)).toBeLessThan((await promisesFor(5)) + 50);
-  });
-
-  test('a resolver beside a load is not kept waiting for it', async () => {
-    const ran = gate();
-    const users = recordingLoader('user', {
-      rows: (ids) => ran.opened.then(() => ids.map((id) => ({ id, name: 'late' }))),
+describe.each(hosts.filter(({ name }) => name !== 'breadth-first'))(
+  'loading ahead on $name',
+  (host) => {
+    test('changes no data and no error, and fetches no more', { timeout: 120_000 }, async () => {
+      async function run(scenario, loadAhead) {
+        const { schema, fetches } = createWorld(scenario);
+        const result = await host
+          .start({ schema, plugins: [useLoaders({ loadAhead })] })
+          .execute(scenario.query, scenario);
+        // Fields below a null may still be running.
+        for (const _ of range(result.errors ? 30 : 0)) await turn();
+        return { result, fetches: fetches.length, keys: fetches.flatMap(({ ids }) => ids).length };
+      }
+      await fc.assert(
+        fc.asyncProperty(scenarios, async (scenario) => {
+          const [on, off] = [await run(scenario, true), await run(scenario, false)];
+          expect(off.result).toHaveProperty('data');
+          fc.pre(await followsTheSpec(host, scenario));
+          expect(comparable(on.result)).toEqual(comparable(off.result));
+          expect(on.keys).toBeLessThanOrEqual(off.keys);
+          expect(on.fetches).toBeLessThanOrEqual(off.fetches);
+        }),
+        seeded(250),
+      );
     });
-    const { server } = setUp(host, { users, Post: { slow: () => (ran.open(), 1) } });
-    const { data } = await server.execute('{ posts { slow author { name } } }');
-    expect(data.posts[1]).toEqual({ slow: 1, author: { name: 'late' } });
-    expect(users.batches).toEqual([[1, 2]]);
-  });
 
-  test('a resolver below a fast load is not kept waiting for a slow one', async () => {
-    const ran = gate();
-    const editors = recordingLoader('editor', {
-      cache: false,
-      rows: (ids) => ran.opened.then(() => ids.map((id) => ({ id, name: 'late' }))),
+    test.each([
+      '{ posts(count: $) { author { boss { name } } } }',
+      '{ page(count: $) { edges { node { ...F } } } } fragment F on Post { by: author { name } slow @skip(if: true) }',
+    ])('promises do not grow with rows: %s', async (query) => {
+      const { server } = setUp(host, { Post: { slow: async () => 1 } });
+      const promisesFor = (count) => countPromises(() => server.execute(query.replace('$', count)));
+      await promisesFor(1);
+      expect(await promisesFor(500)).toBeLessThan((await promisesFor(5)) + 50);
     });
-    const { server } = setUp(host, {
-      Post: { editor: editors.field(({ id }) => id) },
-      User: { slow: () => (ran.open(), 1) },
+
+    test('a resolver beside a load is not kept waiting for it', async () => {
+      const ran = gate();
+      const users = recordingLoader('user', {
+        rows: (ids) => ran.opened.then(() => ids.map((id) => ({ id, name: 'late' }))),
+      });
+      const { server } = setUp(host, { users, Post: { slow: () => (ran.open(), 1) } });
+      const { data } = await server.execute('{ posts { slow author { name } } }');
+      expect(data.posts[1]).toEqual({ slow: 1, author: { name: 'late' } });
+      expect(users.batches).toEqual([[1, 2]]);
     });
-    const { data } = await server.execute('{ posts { author { slow } editor { name } } }');
-    expect(data.posts[1]).toEqual({ author: { slow: 1 }, editor: { name: 'late' } });
-    expect(editors.batches).toEqual([[1, 2]]);
-  });
 
-  test('nothing is fetched for a field that a hook may refuse', async () => {
-    const around = ({ source }, next) => (source.id === 1 ? next() : null);
-    const plugins = [
-      useInstrumentation({ field: ({ coordinate }) => coordinate === 'Post.author' && { around } }),
-    ];
-    const { server, users } = setUp(host, { plugins });
-    const { data } = await server.execute('{ posts { author { name } } }');
-    expect(data.posts).toEqual([{ author: { name: 'user 1' } }, { author: null }]);
-    expect(users.batches).toEqual([[1]]);
-  });
+    test('a resolver below a fast load is not kept waiting for a slow one', async () => {
+      const ran = gate();
+      const editors = recordingLoader('editor', {
+        cache: false,
+        rows: (ids) => ran.opened.then(() => ids.map((id) => ({ id, name: 'late' }))),
+      });
+      const { server } = setUp(host, {
+        Post: { editor: editors.field(({ id }) => id) },
+        User: { slow: () => (ran.open(), 1) },
+      });
+      const { data } = await server.execute('{ posts { author { slow } editor { name } } }');
+      expect(data.posts[1]).toEqual({ author: { slow: 1 }, editor: { name: 'late' } });
+      expect(editors.batches).toEqual([[1, 2]]);
+    });
 
-  test('nor for one whose resolver another library has wrapped', async () => {
-    const users = recordingLoader('user');
-    const author = { ...users.field(({ id }) => id), resolve: () => null };
-    await setUp(host, { users, Post: { author } }).server.execute('{ posts { author { name } } }');
-    expect(users.batches).toEqual([]);
-  });
+    test('nothing is fetched for a field that a hook may refuse', async () => {
+      const around = ({ source }, next) => (source.id === 1 ? next() : null);
+      const plugins = [
+        useInstrumentation({
+          field: ({ coordinate }) => coordinate === 'Post.author' && { around },
+        }),
+      ];
+      const { server, users } = setUp(host, { plugins });
+      const { data } = await server.execute('{ posts { author { name } } }');
+      expect(data.posts).toEqual([{ author: { name: 'user 1' } }, { author: null }]);
+      expect(users.batches).toEqual([[1]]);
+    });
 
-  test('a generator is left to the executor', async () => {
-    function* posts() {
-      yield* [{ id: 1 }, { id: 2 }];
-    }
-    const { server, users } = setUp(host, { Query: { posts } });
-    expect((await server.execute('{ posts { author { name } } }')).data.posts).toHaveLength(2);
-    expect(users.batches).toEqual([[1, 2]]);
-  });
-});
+    test('nor for one whose resolver another library has wrapped', async () => {
+      const users = recordingLoader('user');
+      const author = { ...users.field(({ id }) => id), resolve: () => null };
+      await setUp(host, { users, Post: { author } }).server.execute(
+        '{ posts { author { name } } }',
+      );
+      expect(users.batches).toEqual([]);
+    });
+
+    test('a generator is left to the executor', async () => {
+      function* posts() {
+        yield* [{ id: 1 }, { id: 2 }];
+      }
+      const { server, users } = setUp(host, { Query: { posts } });
+      expect((await server.execute('{ posts { author { name } } }')).data.posts).toHaveLength(2);
+      expect(users.batches).toEqual([[1, 2]]);
+    });
+  },
+);
 
 test.each(interpretingHosts)('a getter is read once on $name', async (host) => {
   const read = vi.fn(() => 3);

@@ -1,5 +1,6 @@
 import { envelop, useEngine, useSchema } from '@envelop/core';
 import * as graphql from 'graphql';
+import { useBreadthFirst } from 'graphql-sluice';
 import { createYoga } from 'graphql-yoga';
 
 export const isGraphql17 = graphql.versionInfo.major >= 17;
@@ -92,13 +93,14 @@ export function clientOf(yoga) {
 }
 
 export const yogaHost = yogaWith('Yoga', () => []);
+export const breadthFirstHost = yogaWith('breadth-first', () => [useBreadthFirst()]);
 
 // graphql-jit supports graphql 16 only.
 const jit = isGraphql17 ? undefined : await import('@envelop/graphql-jit');
 export const jitHost = jit && yogaWith('graphql-jit', () => [jit.useGraphQlJit()]);
 
 /** The hosts that call a model's methods and await its promises, which graphql-jit does not. */
-export const interpretingHosts = [envelopHost, yogaHost];
+export const interpretingHosts = [envelopHost, yogaHost, breadthFirstHost];
 export const hosts = jitHost ? [...interpretingHosts, jitHost] : interpretingHosts;
 
 async function* once(value) {

@@ -12,7 +12,7 @@ import {
 import { createSchema } from 'graphql-yoga';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { collect, gate, never, range, turn } from '../support/async.ts';
-import { envelopHost, hosts, isGraphql17, yogaHost } from '../support/hosts.ts';
+import { breadthFirstHost, envelopHost, hosts, isGraphql17, yogaHost } from '../support/hosts.ts';
 import { recordingLoader } from '../support/loaders.ts';
 
 const typeDefs = `
@@ -60,7 +60,8 @@ describe.each(hosts)('at the deadline on $name', (host) => {
     const { data } = await atDeadline(server.execute('{ all: strict { title must } stuck }'));
     await settle();
     expect(data).toEqual({ all: null, stuck: null });
-    expect(ended).toContain('Post.must');
+    // Breadth-first, the list is null before any `must` starts.
+    expect(ended.includes('Post.must')).toBe(host !== breadthFirstHost);
   });
 
   test('the items before a failed one in a nullable list still time out', async () => {

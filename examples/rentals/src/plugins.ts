@@ -2,6 +2,7 @@ import { GraphQLError } from 'graphql';
 import {
   rescueFrom,
   useApolloTracing,
+  useBreadthFirst,
   useGuards,
   useInstrumentation,
   useLimits,
@@ -35,6 +36,7 @@ async function isGuestOrOwner(
 
 export function createPlugins({ batching = true, log = () => {} }: PluginSettings = {}): Plugin[] {
   return [
+    useBreadthFirst(),
     useLoaders({ enabled: batching }),
     useLimits({ maxDepth: 10, maxComplexity: 50_000, report: true }),
     useTimeout({ ms: 10_000, onTimeout: () => log('timed out') }),

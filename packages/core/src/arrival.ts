@@ -4,7 +4,7 @@ import { reportError } from './errors.ts';
 import type { FieldCall, Path } from './field-call.ts';
 import { frames } from './frame.ts';
 import { followIterable } from './follow-iterable.ts';
-import { adopt, ignore, isThenable } from './maybe-async.ts';
+import { adopt, ignore, isThenable } from '@sluice/executor';
 
 /** Follows a call whose resolver returned a promise. */
 export function awaitArrival(call: FieldCall, promise: Promise<unknown>): Promise<unknown> {

@@ -2,7 +2,7 @@ import type { Plugin } from '@envelop/core';
 import type { DocumentNode, ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import { now } from './clock.ts';
 import { Lifecycle } from './lifecycle.ts';
-import { closeUnread, isAsyncIterable } from './maybe-async.ts';
+import { closeUnread, isAsyncIterable } from '@sluice/executor';
 import { NO_DOCUMENT, SelectedOperation } from './operation.ts';
 import { PhaseLog, type Phases } from './phases.ts';
 import type { Pipeline } from './pipeline.ts';
@@ -22,6 +22,11 @@ interface Coordinator extends Plugin {
   }): void;
   /** Yoga's hook. Yoga drops a stream in an HTTP batch, or with no processor for the client's `Accept`. */
   onResultProcess(payload: { result: unknown; resultProcessor?: unknown }): void;
+}
+
+/** Its plugin has no name or mark. This is a variable of its hook. */
+export function hasGraphQLJit(plugins: readonly Plugin[]): boolean {
+  return plugins.some((plugin) => `${plugin?.onExecute}`.includes('enableIfFn'));
 }
 
 export function registryOf(plugin: Plugin | undefined): Registry | undefined {
@@ -71,8 +76,10 @@ export function createCoordinator(): Plugin {
   const coordinator: Coordinator = {
     [REGISTRY]: registry,
     onPluginInit({ plugins }) {
-      // graphql-jit's plugin has no name or mark. This is a variable of its hook.
-      registry.compiles = plugins.some((plugin) => `${plugin?.onExecute}`.includes('enableIfFn'));
+      registry.compiles = hasGraphQLJit(plugins);
+      registry.runsBreadthFirst = plugins.some(
+        (plugin) => plugin && Symbol.for('graphql-sluice.engine') in plugin,
+      );
       // Early releases of Envelop 5 append added plugins, which would leave some behind this one.
       if (plugins.at(-1) === coordinator) return;
       plugins[plugins.indexOf(coordinator)] = {};
@@ -111,7 +118,9 @@ export function createCoordinator(): Plugin {
     onExecute({ executeFn, setExecuteFn }) {
       let scope: Scope | undefined;
       setExecuteFn((args: ExecutionArgs) =>
-        runOperation(registry, (scope = scopeFor(args)), executeFn),
+        isComplete(args)
+          ? runOperation(registry, (scope = scopeFor(args)), executeFn)
+          : executeFn(args),
       );
       const extend = ({ result, setResult }: ResultHook): void => {
         if (scope !== undefined) setResult(scope.withExtensions(result as ExecutionResult));
@@ -122,7 +131,9 @@ export function createCoordinator(): Plugin {
     },
     onSubscribe({ subscribeFn, setSubscribeFn }) {
       const subscribe: Execute = subscribeFn;
-      setSubscribeFn((args: ExecutionArgs) => runOperation(registry, scopeFor(args), subscribe));
+      setSubscribeFn((args: ExecutionArgs) =>
+        isComplete(args) ? runOperation(registry, scopeFor(args), subscribe) : subscribe(args),
+      );
     },
     onExecutionResult({ context, result, setResult }) {
       const scope = invalidScopes.get(context);
@@ -134,6 +145,11 @@ export function createCoordinator(): Plugin {
     },
   };
   return coordinator;
+}
+
+/** Without a schema or a document nothing can run, and the executor says which is missing. */
+function isComplete({ schema, document }: ExecutionArgs): boolean {
+  return Boolean(schema) && Boolean(document);
 }
 
 interface ResultHook {

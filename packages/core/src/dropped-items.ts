@@ -9,7 +9,7 @@ import {
   type GraphQLType,
   type SelectionNode,
 } from 'graphql';
-import { collectFields, hasDirective } from './collect-fields.ts';
+import { collectFields, hasDirective } from '@sluice/executor';
 import type { Path } from './field-call.ts';
 import type { Scope } from './scope.ts';
 import type { FieldSite } from './site.ts';

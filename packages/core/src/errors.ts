@@ -1,5 +1,5 @@
 import { GraphQLError, type GraphQLErrorOptions } from 'graphql';
-import { isThenable } from './maybe-async.ts';
+import { isThenable } from '@sluice/executor';
 
 export type ErrorListener = (error: unknown) => void;
 

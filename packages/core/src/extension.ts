@@ -9,7 +9,7 @@ import type { Batch } from './batch.ts';
 import type { ErrorListener } from './errors.ts';
 import type { FieldCall, Path } from './field-call.ts';
 import type { Frame } from './frame.ts';
-import type { MaybePromise } from './maybe-async.ts';
+import type { MaybePromise } from '@sluice/executor';
 import type { PerOperation } from './options.ts';
 import type { Scope } from './scope.ts';
 import type { FieldSite } from './site.ts';

@@ -1,6 +1,6 @@
 import type { FieldCall } from './field-call.ts';
 import { frames } from './frame.ts';
-import { ignore, isAsyncIterable } from './maybe-async.ts';
+import { ignore, isAsyncIterable } from '@sluice/executor';
 import { normaliseItem, rescue } from './normalise.ts';
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };

@@ -1,11 +1,7 @@
 export { Batch, type Waiter } from './batch.ts';
 export { now, toEpochMs } from './clock.ts';
-export {
-  collectFields,
-  fragmentsOf,
-  hasDirective,
-  type SelectionContext,
-} from './collect-fields.ts';
+export { collectFields, fragmentsOf, hasDirective, type SelectionContext } from '@sluice/executor';
+export { hasGraphQLJit } from './coordinator.ts';
 export { callSafely, clientError, reportError, type ErrorListener } from './errors.ts';
 export type {
   Around,
@@ -27,10 +23,18 @@ export {
   ignore,
   isAsyncIterable,
   isThenable,
+  whenIdle,
   whenReady,
   type MaybePromise,
-} from './maybe-async.ts';
-export { clientOf, headerText, NO_DOCUMENT, requestOf, type Operation } from './operation.ts';
+} from '@sluice/executor';
+export {
+  clientOf,
+  headerText,
+  NO_DOCUMENT,
+  requestOf,
+  SelectedOperation,
+  type Operation,
+} from './operation.ts';
 export {
   assertOption,
   assertOptions,

@@ -1,5 +1,5 @@
 import type { FieldCall } from './field-call.ts';
-import { adopt, ignore, isThenable } from './maybe-async.ts';
+import { adopt, ignore, isThenable } from '@sluice/executor';
 
 /** Calls the user's resolver. The result is a plain value or a native promise. */
 export function callResolver(call: FieldCall): unknown {

@@ -1,7 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { FieldCall } from './field-call.ts';
 import { frames } from './frame.ts';
-import { closeUnread, ignore, isAsyncIterable } from './maybe-async.ts';
+import { closeUnread, ignore, isAsyncIterable } from '@sluice/executor';
 import { invokeAround } from './resolve-field.ts';
 import type { Scope } from './scope.ts';
 import type { FieldSite, Resolver } from './site.ts';

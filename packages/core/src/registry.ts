@@ -15,6 +15,7 @@ export class Registry {
   readonly extensions: Extension[] = [];
   /** Whether the executor compiles operations, and so ignores `fieldResolver`. */
   compiles = false;
+  runsBreadthFirst = false;
   private readonly answers: Answers = new WeakMap();
   private readonly schemas = new WeakSet<GraphQLSchema>();
   // A schema factory can make a new schema of the same types for each request.

@@ -3,7 +3,7 @@ import { now } from './clock.ts';
 import { watchForFailure } from './dropped-items.ts';
 import { reportError } from './errors.ts';
 import { FieldCall } from './field-call.ts';
-import { isThenable } from './maybe-async.ts';
+import { isThenable } from '@sluice/executor';
 import { resolveField, runCall } from './resolve-field.ts';
 import type { Scope } from './scope.ts';
 import type { FieldSite, Resolver } from './site.ts';

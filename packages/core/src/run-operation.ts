@@ -2,7 +2,7 @@ import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { frames } from './frame.ts';
 import { rememberGuarded } from './guarded-scopes.ts';
 import { Lifecycle, type Payload } from './lifecycle.ts';
-import { adopt, closeUnread, isAsyncIterable, isThenable, whenReady } from './maybe-async.ts';
+import { adopt, closeUnread, isAsyncIterable, isThenable, whenReady } from '@sluice/executor';
 import { withOperationAlone } from './operation-alone.ts';
 import { withFieldResolver } from './plain-fields.ts';
 import type { Registry } from './registry.ts';
@@ -21,6 +21,7 @@ interface IncrementalResults {
 export function runOperation(registry: Registry, scope: Scope, execute: Execute): unknown {
   const run = scope.run!;
   const lifecycle = new Lifecycle(scope);
+  run.isBreadthFirst = registry.runsBreadthFirst;
   try {
     lifecycle.start();
   } catch (error) {

@@ -24,6 +24,7 @@ export interface Run {
   refused: boolean;
   /** Whether it runs in async context tracking, which on Node 20 slows every promise. */
   tracked: boolean;
+  isBreadthFirst?: boolean;
 }
 
 export interface Cost {

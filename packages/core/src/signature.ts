@@ -10,7 +10,7 @@ import {
   type OperationDefinitionNode,
   type ValueNode,
 } from 'graphql';
-import { fragmentsOf } from './collect-fields.ts';
+import { fragmentsOf } from '@sluice/executor';
 
 export interface Identity {
   readonly signature: string;

@@ -1,6 +1,6 @@
 import { frames, type EventFrame, type Frame } from './frame.ts';
 import { Lifecycle, type Payload } from './lifecycle.ts';
-import { ignore } from './maybe-async.ts';
+import { ignore } from '@sluice/executor';
 import { Scope } from './scope.ts';
 
 type Step = IteratorResult<Payload, undefined>;

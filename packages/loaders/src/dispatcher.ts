@@ -1,5 +1,5 @@
 import timers from 'node:timers';
-import { now } from '@sluice/core';
+import { now, whenIdle } from '@sluice/core';
 import type { Hits } from './hits.ts';
 import type { PendingBatch } from './pending-batch.ts';
 import { Siblings } from './siblings.ts';
@@ -8,15 +8,6 @@ import type { Definition } from './types.ts';
 
 // Taken now, so that a held batch is still released when a test fakes the timers.
 const { setTimeout: setRealTimeout, clearTimeout: clearRealTimeout } = timers;
-const resolved = Promise.resolve();
-
-/**
- * Calls `task` once no field can advance. The executor moves from field to field in microtasks, a
- * different number for each. A tick that is queued from a microtask runs after all of them.
- */
-export function whenIdle(task: () => void): void {
-  void resolved.then(() => process.nextTick(task));
-}
 
 /** Something that may be kept back for calls that are still coming. */
 export interface Held {

@@ -6,9 +6,9 @@ import {
   isThenable,
   adopt,
   now,
+  whenIdle,
   type MaybePromise,
 } from '@sluice/core';
-import { whenIdle } from './dispatcher.ts';
 import type { ScopeLoading } from './scope-loading.ts';
 
 /** A value that is computed at most once: after it is first awaited, once no other field can advance. */

@@ -65,7 +65,7 @@ export function useLoaders<Context = unknown>(options: LoadersOptions<Context> =
     if (shares) sharedByRequest.set(request, shared);
     const loading = new ScopeLoading(scope, operation.context, shared.dispatcher, {
       lazyClasses,
-      loadAhead: loadAhead && batches,
+      loadAhead: loadAhead && batches && !scope.run!.isBreadthFirst,
       neighbour: request && (() => sharedByRequest.get(request)?.dispatcher),
     });
     scope.loading = loading;

@@ -31,7 +31,17 @@ export function whenReady<Value, Next>(
 /** Closes a stream that nobody will read. Anything else is left alone. */
 export function closeUnread(stream: unknown): void {
   if (!isAsyncIterable(stream)) return;
-  Promise.resolve(stream[Symbol.asyncIterator]().return?.()).catch(ignore);
+  new Promise((resolve) => resolve(stream[Symbol.asyncIterator]().return?.())).catch(ignore);
+}
+
+const resolved = Promise.resolve();
+
+/**
+ * Calls `task` once no field can advance. An executor moves from field to field in microtasks, a
+ * different number for each. A tick that is queued from a microtask runs after all of them.
+ */
+export function whenIdle(task: () => void): void {
+  void resolved.then(() => process.nextTick(task));
 }
 
 export function ignore(): void {}

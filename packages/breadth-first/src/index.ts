@@ -1,0 +1,1 @@
+export { useBreadthFirst } from './use-breadth-first.ts';

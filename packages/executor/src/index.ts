@@ -1,0 +1,22 @@
+export { Executor } from './executor.ts';
+export type { Host } from './host.ts';
+export {
+  collectFields,
+  fragmentsOf,
+  hasDirective,
+  type SelectionContext,
+} from './plan/collect-fields.ts';
+export { read, type Column } from './run/column.ts';
+export type { ColumnResolver } from './run/execution.ts';
+export { isObjectLike } from './values/arguments.ts';
+export {
+  adopt,
+  closeUnread,
+  ignore,
+  isAsyncIterable,
+  isThenable,
+  whenIdle,
+  whenReady,
+  type MaybePromise,
+} from './values/maybe-async.ts';
+export type { Path } from './values/position.ts';

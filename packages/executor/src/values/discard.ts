@@ -1,0 +1,40 @@
+import { ignore } from './maybe-async.ts';
+
+/**
+ * Data below a null is never completed, but it may hold promises that are already under way. This
+ * handles their rejections. It runs no getter, starts no foreign thenable, and follows only the
+ * properties that the operation selects.
+ */
+export class Discard {
+  private readonly selected: ReadonlySet<string>;
+  private readonly seen = new WeakSet<object>();
+
+  constructor(selected: ReadonlySet<string>) {
+    this.selected = selected;
+  }
+
+  readonly add = (value: unknown): void => {
+    const values = [value];
+    try {
+      while (values.length > 0) this.open(values.pop(), values);
+    } catch {
+      // A proxy that refuses to be looked into.
+    }
+  };
+
+  private open(value: unknown, inner: unknown[]): void {
+    if (typeof value !== 'object' || value === null || this.seen.has(value)) return;
+    this.seen.add(value);
+    if (value instanceof Promise) {
+      // A subclass may start its work in its own `then`.
+      void Promise.prototype.then.call(value, this.add, ignore);
+    } else if (Array.isArray(value) || value instanceof Set) {
+      for (const item of value) inner.push(item);
+    } else if (!ArrayBuffer.isView(value)) {
+      for (const name of Object.keys(value)) {
+        const property: unknown = Object.getOwnPropertyDescriptor(value, name)?.value;
+        if (property instanceof Promise || this.selected.has(name)) inner.push(property);
+      }
+    }
+  }
+}
