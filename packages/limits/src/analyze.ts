@@ -7,10 +7,10 @@ import {
   type DocumentNode,
   type GraphQLSchema,
 } from 'graphql';
-import { assertPriceable } from './check-schema.ts';
-import { COST_RULES, costSettings, type CostOptions } from './cost-options.ts';
-import { Estimator } from './estimator.ts';
-import type { OperationCost } from './figures.ts';
+import { Estimator } from './measuring/cost-estimator.ts';
+import type { OperationCost } from './measuring/figures.ts';
+import { assertPriceable } from './prices/check-schema.ts';
+import { COST_RULES, costSettings, type CostOptions } from './prices/cost-options.ts';
 
 export interface AnalyzeArgs {
   schema: GraphQLSchema;

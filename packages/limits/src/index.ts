@@ -1,7 +1,7 @@
 export { analyze, type AnalyzeArgs } from './analyze.ts';
-export type { Budget, BudgetLimiter } from './budget.ts';
-export type { CostOptions } from './cost-options.ts';
-export { costDirectives } from './directives.ts';
-export type { OperationCost } from './figures.ts';
-export type { LimitsOptions } from './options.ts';
+export type { Budget, BudgetLimiter } from './judging/budget.ts';
+export type { CostOptions } from './prices/cost-options.ts';
+export { costDirectives } from './prices/directives.ts';
+export type { OperationCost } from './measuring/figures.ts';
+export type { LimitsOptions } from './judging/options.ts';
 export { useLimits } from './use-limits.ts';

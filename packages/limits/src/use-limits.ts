@@ -1,8 +1,8 @@
 import { createPlugin, type SluicePlugin } from '@sluice/core';
-import { assertPriceable } from './check-schema.ts';
-import { guardDocuments } from './document-guard.ts';
-import { Gate } from './gate.ts';
-import { assertLimitsOptions, type LimitsOptions } from './options.ts';
+import { guardDocuments } from './judging/document-guard.ts';
+import { Gate } from './judging/operation-gate.ts';
+import { assertLimitsOptions, type LimitsOptions } from './judging/options.ts';
+import { assertPriceable } from './prices/check-schema.ts';
 
 interface YogaHooks {
   onRequestParse(payload: { request: Request }): {

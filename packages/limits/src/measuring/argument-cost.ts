@@ -1,12 +1,10 @@
 import { getArgumentValues, type DirectiveNode, type FieldNode } from 'graphql';
-import { saturate } from './figures.ts';
+import type { Variables } from '../document/variables.ts';
+import { weigh, type Weighed } from '../prices/input-weights.ts';
+import type { FieldPrice, PricedArguments } from '../prices/price-list.ts';
+import { saturate } from '../prices/saturate.ts';
+import { sizeOf, valueAt, type Args, type Field } from '../prices/size-arguments.ts';
 import { withHiddenDefaults, type Completed } from './hidden-defaults.ts';
-import { weigh, type Weighed } from './input-weights.ts';
-import type { FieldPrice, PricedArguments } from './price-list.ts';
-import { sizeOf, valueAt, type Args, type Field } from './size-arguments.ts';
-
-/** Coerced variables. Their shape differs by graphql version, so they are passed on unopened. */
-export type Variables = Parameters<typeof getArgumentValues>[2];
 
 /** The inputs of one pass over a plan, and what it found amiss. */
 export class Pass {

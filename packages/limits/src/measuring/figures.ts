@@ -1,3 +1,5 @@
+import { saturate } from '../prices/saturate.ts';
+
 /** What an operation costs. Figures saturate at `Number.MAX_SAFE_INTEGER`. */
 export interface OperationCost {
   readonly depth: number;
@@ -5,10 +7,6 @@ export interface OperationCost {
   readonly nodes: number;
   readonly aliases: number;
 }
-
-export const CEILING = Number.MAX_SAFE_INTEGER;
-
-export const saturate = (value: number): number => (value < CEILING ? value : CEILING);
 
 /** The figures of a field or a selection. Introspection is counted apart, as `meta…`. */
 export class Figures {

@@ -1,9 +1,14 @@
 import type { Plugin } from '@envelop/core';
 import { callSafely, NO_DOCUMENT, requestOf, valueFor, type Operation } from '@sluice/core';
 import { Kind, Source, type GraphQLError } from 'graphql';
+import { isStackOverflow, TOO_NESTED, TooLarge } from '../document/errors.ts';
+import {
+  countTokens,
+  hasTooManyTokens,
+  INTROSPECTION_TOKENS,
+  tokensIn,
+} from '../document/tokens.ts';
 import type { LimitsOptions } from './options.ts';
-import { isStackOverflow, TOO_NESTED, TooLarge } from './refusal.ts';
-import { countTokens, hasTooManyTokens, INTROSPECTION_TOKENS, tokensIn } from './tokens.ts';
 
 export function tooManyTokens(tokens: number, maxTokens: number): TooLarge {
   const message = `The document has at least ${tokens} tokens, but the limit is ${maxTokens}.`;

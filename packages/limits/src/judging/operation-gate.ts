@@ -15,17 +15,17 @@ import {
   type GraphQLSchema,
   type OperationDefinitionNode,
 } from 'graphql';
+import type { TooLarge } from '../document/errors.ts';
+import { TYPENAME } from '../document/field-collector.ts';
+import { hasTooManyTokens, tokensIn } from '../document/tokens.ts';
+import { coerceVariables } from '../document/variables.ts';
+import { Estimator } from '../measuring/cost-estimator.ts';
+import type { OperationCost } from '../measuring/figures.ts';
+import { costSettings } from '../prices/cost-options.ts';
 import { charge } from './budget.ts';
-import { TYPENAME } from './collector.ts';
-import { costSettings } from './cost-options.ts';
 import { tooManyTokens } from './document-guard.ts';
-import { Estimator } from './estimator.ts';
-import type { OperationCost } from './figures.ts';
-import { Judge, type Tally } from './judge.ts';
+import { Judge, type Tally } from './limit-checker.ts';
 import type { LimitsOptions } from './options.ts';
-import type { TooLarge } from './refusal.ts';
-import { hasTooManyTokens, tokensIn } from './tokens.ts';
-import { coerceVariables } from './variables.ts';
 
 type Answer = ExecutionResult | undefined;
 

@@ -5,16 +5,23 @@ import type {
   OperationDefinitionNode,
   VariableDefinitionNode,
 } from 'graphql';
-import { Collector } from './collector.ts';
-import type { CostSettings } from './cost-options.ts';
-import { CEILING, tidy, type Figures, type OperationCost } from './figures.ts';
-import { NO_SELECTION, type SelectionPlan } from './plan.ts';
-import { Planner } from './planner.ts';
-import { PriceList } from './price-list.ts';
-import { isStackOverflow, TOO_NESTED, TooLarge } from './refusal.ts';
-import { Pass, type Step } from './terms.ts';
-import { tokensIn } from './tokens.ts';
-import { coerceVariables, holds, switchOf, type Inputs, type Switch } from './variables.ts';
+import { isStackOverflow, TOO_NESTED, TooLarge } from '../document/errors.ts';
+import { Collector } from '../document/field-collector.ts';
+import { tokensIn } from '../document/tokens.ts';
+import {
+  coerceVariables,
+  holds,
+  switchOf,
+  type Inputs,
+  type Switch,
+} from '../document/variables.ts';
+import type { CostSettings } from '../prices/cost-options.ts';
+import { PriceList } from '../prices/price-list.ts';
+import { CEILING } from '../prices/saturate.ts';
+import { Pass, type Step } from './argument-cost.ts';
+import { NO_SELECTION, type SelectionPlan } from './cost-plan.ts';
+import { Planner } from './cost-planner.ts';
+import { tidy, type Figures, type OperationCost } from './figures.ts';
 
 /** Exact merging is exponential at worst, so the work is held to a line in the document's size. */
 const maxStepsFor = (tokens: number): number => 100_000 + 10 * tokens;

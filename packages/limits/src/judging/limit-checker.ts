@@ -8,12 +8,13 @@ import {
   type PerOperation,
 } from '@sluice/core';
 import type { ASTNode, FieldNode, GraphQLError } from 'graphql';
-import type { Estimator, Priced, Subject } from './estimator.ts';
-import { saturate, tidy, type Figure, type OperationCost } from './figures.ts';
+import { refusal } from '../document/errors.ts';
+import type { Terms } from '../measuring/argument-cost.ts';
+import type { Estimator, Priced, Subject } from '../measuring/cost-estimator.ts';
+import type { FieldPlan, SelectionPlan } from '../measuring/cost-plan.ts';
+import { tidy, type Figure, type OperationCost } from '../measuring/figures.ts';
+import { saturate } from '../prices/saturate.ts';
 import type { LimitsOptions } from './options.ts';
-import type { FieldPlan, SelectionPlan } from './plan.ts';
-import { refusal } from './refusal.ts';
-import type { Terms } from './terms.ts';
 
 /** The complexity that the operations of one HTTP batch have used so far. */
 export interface Tally {

@@ -7,11 +7,11 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql';
-import type { Collector, Parent } from './collector.ts';
-import { Branch, FieldPlan, NO_SELECTION, SelectionPlan } from './plan.ts';
-import type { FieldPrice, PricedArguments, PriceList } from './price-list.ts';
-import { Representatives } from './representatives.ts';
-import { Pass, Terms, type DirectiveUse, type Step } from './terms.ts';
+import type { Collector, Parent } from '../document/field-collector.ts';
+import type { FieldPrice, PricedArguments, PriceList } from '../prices/price-list.ts';
+import { Pass, Terms, type DirectiveUse, type Step } from './argument-cost.ts';
+import { Branch, FieldPlan, NO_SELECTION, SelectionPlan } from './cost-plan.ts';
+import { Representatives } from './distinct-types.ts';
 
 /** The plans of some selection sets, by the type they are on and the fields that are its pages. */
 type Variants = Map<GraphQLObjectType | string, SelectionPlan>;

@@ -13,7 +13,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
-import { TooLarge } from './refusal.ts';
+import { TooLarge } from './errors.ts';
 
 /** An operation or a field. */
 export interface Parent {

@@ -9,7 +9,7 @@ import {
   type Rule,
 } from '@sluice/core';
 import type { ASTNode, GraphQLError } from 'graphql';
-import { locatable } from './refusal.ts';
+import { locatable } from '../document/errors.ts';
 
 /** What is used of a rate-limiter-flexible limiter. Any of that package's will do. */
 export interface BudgetLimiter {

@@ -4,8 +4,8 @@ import {
   type GraphQLAbstractType,
   type GraphQLObjectType,
 } from 'graphql';
-import type { Collector } from './collector.ts';
-import type { PriceList } from './price-list.ts';
+import type { Collector } from '../document/field-collector.ts';
+import type { PriceList } from '../prices/price-list.ts';
 
 /** Telling two types apart by one field is far less work than planning a field. */
 const STEPS_PER_COMPARISON = 0.2;

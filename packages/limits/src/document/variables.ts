@@ -1,15 +1,18 @@
 import {
   getVariableValues,
   Kind,
+  type getArgumentValues,
   type GraphQLError,
   type GraphQLSchema,
   type OperationDefinitionNode,
   type VariableDefinitionNode,
 } from 'graphql';
-import type { Variables } from './terms.ts';
 
 /** Variables as the client sent them. */
 export type Inputs = Readonly<Record<string, unknown>>;
+
+/** Coerced variables. Their shape differs by graphql version, so they are passed on unopened. */
+export type Variables = Parameters<typeof getArgumentValues>[2];
 
 interface Coercion {
   readonly errors?: readonly GraphQLError[];

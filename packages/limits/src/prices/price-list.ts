@@ -16,8 +16,8 @@ import {
 import { listsOf } from './check-schema.ts';
 import type { CostSettings } from './cost-options.ts';
 import { listSizeOf, weightOf, type ListSize } from './directives.ts';
-import { saturate } from './figures.ts';
 import { weighedInputs, type WeighedInput } from './input-weights.ts';
+import { saturate } from './saturate.ts';
 import {
   defaultsOf,
   findSizeArgument,

@@ -7,9 +7,9 @@ import {
   type PluginOptions,
 } from '@sluice/core';
 import type { GraphQLError } from 'graphql';
+import type { OperationCost } from '../measuring/figures.ts';
+import { COST_RULES, type CostOptions } from '../prices/cost-options.ts';
 import { BUDGET_RULES, type Budget } from './budget.ts';
-import { COST_RULES, type CostOptions } from './cost-options.ts';
-import type { OperationCost } from './figures.ts';
 
 /** A figure that equals its limit passes, and `Infinity` turns a limit off. */
 export interface LimitsOptions<Context = unknown> extends PluginOptions<Context>, CostOptions {

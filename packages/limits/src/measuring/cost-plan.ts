@@ -1,8 +1,9 @@
 import { describeValue } from '@sluice/core';
 import type { FieldNode } from 'graphql';
-import { CEILING, Figures, saturate } from './figures.ts';
-import type { FieldPrice } from './price-list.ts';
-import type { Pass, Step, Terms } from './terms.ts';
+import type { FieldPrice } from '../prices/price-list.ts';
+import { CEILING, saturate } from '../prices/saturate.ts';
+import type { Pass, Step, Terms } from './argument-cost.ts';
+import { Figures } from './figures.ts';
 
 const NOTHING = new Figures();
 const NO_FIELDS: readonly FieldPlan[] = [];

@@ -7,7 +7,7 @@ import {
   type GraphQLInputField,
   type GraphQLInputType,
 } from 'graphql';
-import { defaultsOf, type Args } from './size-arguments.ts';
+import { defaultsOf, type Args } from '../prices/size-arguments.ts';
 
 /** The copies already made, as one large variable may be passed to many fields. */
 export type Completed = Map<object, unknown>;
