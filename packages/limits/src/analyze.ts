@@ -7,7 +7,7 @@ import {
   type DocumentNode,
   type GraphQLSchema,
 } from 'graphql';
-import { Estimator } from './measuring/cost-estimator.ts';
+import { CostEstimator } from './measuring/cost-estimator.ts';
 import type { OperationCost } from './measuring/figures.ts';
 import { assertPriceable } from './prices/check-schema.ts';
 import { COST_RULES, costSettings, type CostOptions } from './prices/cost-options.ts';
@@ -35,7 +35,7 @@ const ARGUMENT_RULES: Readonly<Record<keyof AnalyzeArgs, Rule>> = {
 };
 
 const MAX_ESTIMATORS = 16;
-const estimators = new Map<string, Estimator>();
+const estimators = new Map<string, CostEstimator>();
 
 /**
  * The figures that `useLimits` would judge. Throws a `GraphQLError` if there is no such operation,
@@ -66,13 +66,13 @@ export function analyze(args: AnalyzeArgs, costOptions: CostOptions = {}): Opera
   return { ...estimate.cost };
 }
 
-function estimatorFor(options: CostOptions): Estimator {
+function estimatorFor(options: CostOptions): CostEstimator {
   const settings = costSettings(options);
   const key = Object.values(settings).join(' ');
   let estimator = estimators.get(key);
   if (estimator === undefined) {
     if (estimators.size >= MAX_ESTIMATORS) estimators.clear();
-    estimators.set(key, (estimator = new Estimator(settings)));
+    estimators.set(key, (estimator = new CostEstimator(settings)));
   }
   return estimator;
 }

@@ -1,6 +1,6 @@
 import { createPlugin, type SluicePlugin } from '@sluice/core';
 import { guardDocuments } from './judging/document-guard.ts';
-import { Gate } from './judging/operation-gate.ts';
+import { OperationGate } from './judging/operation-gate.ts';
 import { assertLimitsOptions, type LimitsOptions } from './judging/options.ts';
 import { assertPriceable } from './prices/check-schema.ts';
 
@@ -16,7 +16,7 @@ export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {
   const settings = { ...options } as LimitsOptions;
   const { enabled, onError, maxTokens = 15_000 } = settings;
   if (enabled === false) return { onPluginInit() {} };
-  const gate = new Gate(settings, maxTokens);
+  const gate = new OperationGate(settings, maxTokens);
   const plugin: SluicePlugin & YogaHooks = {
     ...createPlugin({
       stage: 'limits',

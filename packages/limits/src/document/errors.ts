@@ -18,7 +18,7 @@ export function locatable(node: ASTNode | undefined): ASTNode | undefined {
 }
 
 /** Why a document cannot be priced. It is thrown to stop the work, and kept for the next request. */
-export class TooLarge {
+export class DocumentTooLarge {
   private readonly message: string;
   private readonly figures: Record<string, number> | undefined;
 
@@ -32,7 +32,7 @@ export class TooLarge {
   }
 }
 
-export const TOO_NESTED = new TooLarge('The document is nested too deeply.');
+export const TOO_NESTED = new DocumentTooLarge('The document is nested too deeply.');
 
 export function isStackOverflow(error: unknown): boolean {
   // Not `instanceof`: under Jest the engine's errors belong to another realm.

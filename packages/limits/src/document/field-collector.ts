@@ -13,7 +13,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
-import { TooLarge } from './errors.ts';
+import { DocumentTooLarge } from './errors.ts';
 
 /** An operation or a field. */
 export interface Parent {
@@ -41,29 +41,29 @@ export const TYPENAME: FieldNode = {
 };
 
 /** Walks selections as an executor does, and gives up once it has done too much work. */
-export class Collector {
+export class FieldCollector {
   private readonly schema: GraphQLSchema;
   private readonly fragments: Record<string, FragmentDefinitionNode>;
-  private readonly readSwitch: (variable: string) => boolean | undefined;
+  private readonly readCondition: (variable: string) => boolean | undefined;
   private readonly maxSteps: number;
   private steps = 0;
 
   constructor(
     schema: GraphQLSchema,
     document: DocumentNode,
-    readSwitch: (variable: string) => boolean | undefined,
+    readCondition: (variable: string) => boolean | undefined,
     maxSteps: number,
   ) {
     this.schema = schema;
     this.fragments = fragmentsOf(document);
-    this.readSwitch = readSwitch;
+    this.readCondition = readCondition;
     this.maxSteps = maxSteps;
   }
 
   spend(steps: number): void {
     this.steps += steps;
     if (this.steps <= this.maxSteps) return;
-    throw new TooLarge(
+    throw new DocumentTooLarge(
       `The document is too intricate: merging its fields takes more than ${this.maxSteps} steps.`,
       { steps: Math.ceil(this.steps), maxSteps: this.maxSteps },
     );
@@ -147,7 +147,7 @@ export class Collector {
     const fragment: FragmentDefinitionNode | undefined = this.fragments[spread.name.value];
     // Executors disagree about these, so any price could be the wrong one.
     if (versionInfo.major >= 17 && fragment?.variableDefinitions?.length) {
-      throw new TooLarge('A document with fragment arguments cannot be priced.');
+      throw new DocumentTooLarge('A document with fragment arguments cannot be priced.');
     }
     return fragment;
   }
@@ -171,7 +171,7 @@ export class Collector {
 
   private conditionOf(directive: DirectiveNode): boolean | undefined {
     const value = directive.arguments?.find(({ name }) => name.value === 'if')?.value;
-    if (value?.kind === Kind.VARIABLE) return this.readSwitch(value.name.value);
+    if (value?.kind === Kind.VARIABLE) return this.readCondition(value.name.value);
     return value?.kind === Kind.BOOLEAN ? value.value : undefined;
   }
 }

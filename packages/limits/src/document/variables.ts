@@ -32,28 +32,32 @@ export function coerceVariables(
 }
 
 /** A variable of `@skip`, `@include` or `@defer`, with the value for which a plan was made. */
-export interface Switch {
+export interface ConditionVariable {
   readonly name: string;
   readonly fallback: boolean | undefined;
   readonly value: boolean | undefined;
 }
 
-export function switchOf(operation: OperationDefinitionNode, name: string, inputs: Inputs): Switch {
+export function conditionVariableOf(
+  operation: OperationDefinitionNode,
+  name: string,
+  inputs: Inputs,
+): ConditionVariable {
   const written = operation.variableDefinitions?.find(
     ({ variable }) => variable.name.value === name,
   )?.defaultValue;
   const fallback = written?.kind === Kind.BOOLEAN ? written.value : undefined;
-  return { name, fallback, value: readSwitch(name, fallback, inputs) };
+  return { name, fallback, value: readCondition(name, fallback, inputs) };
 }
 
-export function holds(switches: readonly Switch[], inputs: Inputs): boolean {
-  for (const { name, fallback, value } of switches) {
-    if (readSwitch(name, fallback, inputs) !== value) return false;
+export function conditionsHold(conditions: readonly ConditionVariable[], inputs: Inputs): boolean {
+  for (const { name, fallback, value } of conditions) {
+    if (readCondition(name, fallback, inputs) !== value) return false;
   }
   return true;
 }
 
-function readSwitch(name: string, fallback: boolean | undefined, inputs: Inputs) {
+function readCondition(name: string, fallback: boolean | undefined, inputs: Inputs) {
   const value = Object.hasOwn(inputs, name) ? inputs[name] : undefined;
   if (value === undefined) return fallback;
   return typeof value === 'boolean' ? value : undefined;

@@ -1,7 +1,7 @@
 import type { Plugin } from '@envelop/core';
 import { callSafely, NO_DOCUMENT, requestOf, valueFor, type Operation } from '@sluice/core';
 import { Kind, Source, type GraphQLError } from 'graphql';
-import { isStackOverflow, TOO_NESTED, TooLarge } from '../document/errors.ts';
+import { DocumentTooLarge, isStackOverflow, TOO_NESTED } from '../document/errors.ts';
 import {
   countTokens,
   hasTooManyTokens,
@@ -10,9 +10,9 @@ import {
 } from '../document/tokens.ts';
 import type { LimitsOptions } from './options.ts';
 
-export function tooManyTokens(tokens: number, maxTokens: number): TooLarge {
+export function tooManyTokens(tokens: number, maxTokens: number): DocumentTooLarge {
   const message = `The document has at least ${tokens} tokens, but the limit is ${maxTokens}.`;
-  return new TooLarge(message, { tokens, maxTokens });
+  return new DocumentTooLarge(message, { tokens, maxTokens });
 }
 
 /** Keeps a document that is too large from the parser and the validator. */
@@ -22,7 +22,7 @@ export function guardDocuments(
 ): Pick<Plugin, 'onParse' | 'onValidate'> {
   const maxUnparsed = Math.max(maxTokens, INTROSPECTION_TOKENS);
 
-  function refuse(reason: TooLarge, context: unknown): GraphQLError | undefined {
+  function refuse(reason: DocumentTooLarge, context: unknown): GraphQLError | undefined {
     const operation = provisionalOperation(context);
     try {
       if (!valueFor(enabled, operation)) return undefined;

@@ -9,15 +9,15 @@ import {
 } from '@sluice/core';
 import type { ASTNode, FieldNode, GraphQLError } from 'graphql';
 import { refusal } from '../document/errors.ts';
-import type { Terms } from '../measuring/argument-cost.ts';
-import type { Estimator, Priced, Subject } from '../measuring/cost-estimator.ts';
+import type { ArgumentCost } from '../measuring/argument-cost.ts';
+import type { CostEstimator, OperationToPrice, Priced } from '../measuring/cost-estimator.ts';
 import type { FieldPlan, SelectionPlan } from '../measuring/cost-plan.ts';
-import { tidy, type Figure, type OperationCost } from '../measuring/figures.ts';
+import { roundFigure, type Figure, type OperationCost } from '../measuring/figures.ts';
 import { saturate } from '../prices/saturate.ts';
 import type { LimitsOptions } from './options.ts';
 
 /** The complexity that the operations of one HTTP batch have used so far. */
-export interface Tally {
+export interface BatchTotal {
   complexity: number;
 }
 
@@ -37,12 +37,15 @@ interface Limit {
 }
 
 /** Holds an operation's figures against the limits. */
-export class Judge {
+export class LimitChecker {
   private readonly limits: readonly Limit[];
-  private readonly estimator: Estimator;
+  private readonly estimator: CostEstimator;
   private readonly onError: ErrorListener | undefined;
 
-  constructor({ introspection = {}, onError, ...options }: LimitsOptions, estimator: Estimator) {
+  constructor(
+    { introspection = {}, onError, ...options }: LimitsOptions,
+    estimator: CostEstimator,
+  ) {
     const limits: Limit[] = [
       { name: 'depth', figure: 'depth', max: options.maxDepth ?? 20 },
       { name: 'complexity', figure: 'complexity', max: options.maxComplexity ?? 100_000 },
@@ -58,23 +61,23 @@ export class Judge {
   }
 
   /** The error for the first limit that is broken. */
-  verdict(
+  check(
     { cost, figures, pass }: Priced,
-    subject: Subject,
+    subject: OperationToPrice,
     operation: Operation,
-    batch: Tally | undefined,
+    batch: BatchTotal | undefined,
   ): GraphQLError | undefined {
     if (pass.unsliced) return unsliced(pass.unsliced);
     for (const limit of this.limits) {
       const { name, figure } = limit;
-      const max = typeof limit.max === 'number' ? limit.max : this.ask(limit, operation);
+      const max = typeof limit.max === 'number' ? limit.max : this.maxFor(limit, operation);
       const value = figure === name ? cost[name] : figures[figure];
       if (value > max) {
         const what = figure === name ? 'The operation' : "The operation's introspection";
         return exceeded(what, name, value, max, this.locate(subject, figure, max));
       }
       if (batch !== undefined && figure === 'complexity' && value > 0) {
-        const total = tidy(saturate(batch.complexity + value));
+        const total = roundFigure(saturate(batch.complexity + value));
         if (total > max)
           return exceeded('With this operation, the batch', name, total, max, subject.operation);
       }
@@ -82,14 +85,15 @@ export class Judge {
     return undefined;
   }
 
-  private locate(subject: Subject, figure: Figure, max: number): ASTNode {
+  private locate(subject: OperationToPrice, figure: Figure, max: number): ASTNode {
     const detailed = this.estimator.estimate(subject, true);
-    const field = detailed.kind === 'priced' ? culprit(detailed.root, figure, max) : undefined;
+    const field =
+      detailed.kind === 'priced' ? fieldOverLimit(detailed.root, figure, max) : undefined;
     return field ?? subject.operation;
   }
 
   /** A limit that is no number would compare as false and let everything in, so it becomes 0. */
-  private ask({ name, max }: Limit, operation: Operation): number {
+  private maxFor({ name, max }: Limit, operation: Operation): number {
     const value = valueFor(max, operation);
     if (is.nonNegative.test(value)) return value;
     const message = `useLimits: "${LIMITS[name].option}" must return a number, 0 or more, but returned ${describeValue(value)}.`;
@@ -104,7 +108,7 @@ function exceeded(what: string, name: Name, value: number, max: number, node: AS
   return refusal(message, code, node, { [name]: value, [option]: max });
 }
 
-function unsliced({ price, node }: Terms): GraphQLError {
+function unsliced({ price, node }: ArgumentCost): GraphQLError {
   const slicingArguments = [...price.shownSizes];
   const names = slicingArguments.map((name) => `"${name}"`).join(', ');
   const wanted = slicingArguments.length > 1 ? 'exactly one of the arguments' : 'the argument';
@@ -113,7 +117,7 @@ function unsliced({ price, node }: Terms): GraphQLError {
 }
 
 /** The first field that is too deep, or the innermost one that breaks the limit by itself. */
-function culprit(root: SelectionPlan, figure: Figure, max: number): FieldNode | undefined {
+function fieldOverLimit(root: SelectionPlan, figure: Figure, max: number): FieldNode | undefined {
   let found: FieldPlan | undefined;
   let fields = root.fields;
   for (let allowed = max; allowed >= 0; allowed -= figure === 'depth' ? 1 : 0) {

@@ -15,35 +15,35 @@ import {
   type GraphQLSchema,
   type OperationDefinitionNode,
 } from 'graphql';
-import type { TooLarge } from '../document/errors.ts';
+import type { DocumentTooLarge } from '../document/errors.ts';
 import { TYPENAME } from '../document/field-collector.ts';
 import { hasTooManyTokens, tokensIn } from '../document/tokens.ts';
 import { coerceVariables } from '../document/variables.ts';
-import { Estimator } from '../measuring/cost-estimator.ts';
+import { CostEstimator } from '../measuring/cost-estimator.ts';
 import type { OperationCost } from '../measuring/figures.ts';
 import { costSettings } from '../prices/cost-options.ts';
 import { charge } from './budget.ts';
 import { tooManyTokens } from './document-guard.ts';
-import { Judge, type Tally } from './limit-checker.ts';
+import { LimitChecker, type BatchTotal } from './limit-checker.ts';
 import type { LimitsOptions } from './options.ts';
 
 type Answer = ExecutionResult | undefined;
 
 /** Decides whether an operation may run. */
-export class Gate {
+export class OperationGate {
   /** The HTTP requests that hold a batch. */
-  readonly batches = new WeakMap<Request, Tally>();
+  readonly batches = new WeakMap<Request, BatchTotal>();
   private readonly fullSchemas = new WeakMap<Scope, GraphQLSchema | undefined>();
   private readonly options: LimitsOptions;
   private readonly maxTokens: number;
-  private readonly estimator: Estimator;
-  private readonly judge: Judge;
+  private readonly estimator: CostEstimator;
+  private readonly checker: LimitChecker;
 
   constructor(options: LimitsOptions, maxTokens: number) {
     this.options = options;
     this.maxTokens = maxTokens;
-    this.estimator = new Estimator(costSettings(options));
-    this.judge = new Judge(options, this.estimator);
+    this.estimator = new CostEstimator(costSettings(options));
+    this.checker = new LimitChecker(options, this.estimator);
   }
 
   /** Runs before any gate, and so before one has put a viewer's schema in the host's place. */
@@ -75,7 +75,7 @@ export class Gate {
     if (estimate.kind === 'bad variables') return this.leaveToExecutor(scope, definition);
     const { cost } = estimate;
     const batch = request && this.batches.get(request);
-    const error = this.judge.verdict(estimate, subject, operation, batch);
+    const error = this.checker.check(estimate, subject, operation, batch);
     const charges = budget !== undefined && cost.complexity > 0;
     // Variables that do not bear on the price are coerced only when the answer depends on them.
     if ((error || charges) && hasBadVariables(args, definition)) {
@@ -96,7 +96,11 @@ export class Gate {
     });
   }
 
-  private tooLarge(reason: TooLarge, operation: Operation, node: OperationDefinitionNode): Answer {
+  private tooLarge(
+    reason: DocumentTooLarge,
+    operation: Operation,
+    node: OperationDefinitionNode,
+  ): Answer {
     return this.reject(reason.toError(node), operation, undefined);
   }
 

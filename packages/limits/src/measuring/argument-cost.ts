@@ -1,22 +1,22 @@
 import { getArgumentValues, type DirectiveNode, type FieldNode } from 'graphql';
 import type { Variables } from '../document/variables.ts';
-import { weigh, type Weighed } from '../prices/input-weights.ts';
+import { weigh, type WeighedValues } from '../prices/input-weights.ts';
 import type { FieldPrice, PricedArguments } from '../prices/price-list.ts';
 import { saturate } from '../prices/saturate.ts';
 import { sizeOf, valueAt, type Args, type Field } from '../prices/size-arguments.ts';
-import { withHiddenDefaults, type Completed } from './hidden-defaults.ts';
+import { withHiddenDefaults, type CompletedValues } from './hidden-defaults.ts';
 
 /** The inputs of one pass over a plan, and what it found amiss. */
-export class Pass {
+export class PricingPass {
   readonly variables: Variables;
   /** Why an `extensions.complexity` gave no figure. */
   fault: { readonly error: unknown; readonly threw: boolean } | undefined;
   /** A field that broke its `requireOneSlicingArgument`. */
-  unsliced: Terms | undefined;
-  weighed: Weighed | undefined = undefined;
-  completed: Completed | undefined = undefined;
+  unsliced: ArgumentCost | undefined;
+  weighed: WeighedValues | undefined = undefined;
+  completed: CompletedValues | undefined = undefined;
 
-  constructor(variables?: Variables, earlier?: Pass) {
+  constructor(variables?: Variables, earlier?: PricingPass) {
     this.variables = variables;
     this.fault = earlier?.fault;
     this.unsliced = earlier?.unsliced;
@@ -24,15 +24,15 @@ export class Pass {
 }
 
 /** A part of a plan. One that varies is updated for each request, after the parts below it. */
-export interface Step {
+export interface PlanStep {
   readonly varies: boolean;
-  update(pass: Pass): void;
+  update(pass: PricingPass): void;
 }
 
 export type DirectiveUse = readonly [PricedArguments, DirectiveNode];
 
 /** What the arguments of one field in the document come to. */
-export class Terms implements Step {
+export class ArgumentCost implements PlanStep {
   readonly price: FieldPrice;
   readonly node: FieldNode;
   readonly varies: boolean;
@@ -55,7 +55,7 @@ export class Terms implements Step {
     this.varies = varies;
   }
 
-  update(pass: Pass): void {
+  update(pass: PricingPass): void {
     const { price } = this;
     const args = coerce(price, this.node, pass);
     if (price.formula) this.args = args;
@@ -69,7 +69,7 @@ export class Terms implements Step {
   }
 
   /** A directive that is on several merged fields counts once, at its dearest. */
-  private weightOfDirectives(pass: Pass): number {
+  private weightOfDirectives(pass: PricingPass): number {
     if (this.directives.length === 0) return 0;
     const dearest = new Map<PricedArguments, number>();
     for (const [directive, node] of this.directives) {
@@ -83,7 +83,7 @@ export class Terms implements Step {
 function coerce(
   priced: PricedArguments,
   node: FieldNode | DirectiveNode,
-  pass: Pass,
+  pass: PricingPass,
 ): Args | undefined {
   let args: Args;
   try {
@@ -96,7 +96,11 @@ function coerce(
   return withHiddenDefaults(priced.fullArgs, args, (pass.completed ??= new Map()));
 }
 
-function weightOfArguments({ weighed }: PricedArguments, args: Args | undefined, pass: Pass) {
+function weightOfArguments(
+  { weighed }: PricedArguments,
+  args: Args | undefined,
+  pass: PricingPass,
+) {
   if (weighed.length === 0 || args === undefined) return 0;
   return weigh(weighed, args, (pass.weighed ??= new Map()));
 }

@@ -5,23 +5,23 @@ import type {
   OperationDefinitionNode,
   VariableDefinitionNode,
 } from 'graphql';
-import { isStackOverflow, TOO_NESTED, TooLarge } from '../document/errors.ts';
-import { Collector } from '../document/field-collector.ts';
+import { DocumentTooLarge, isStackOverflow, TOO_NESTED } from '../document/errors.ts';
+import { FieldCollector } from '../document/field-collector.ts';
 import { tokensIn } from '../document/tokens.ts';
 import {
   coerceVariables,
-  holds,
-  switchOf,
+  conditionsHold,
+  conditionVariableOf,
+  type ConditionVariable,
   type Inputs,
-  type Switch,
 } from '../document/variables.ts';
 import type { CostSettings } from '../prices/cost-options.ts';
 import { PriceList } from '../prices/price-list.ts';
 import { CEILING } from '../prices/saturate.ts';
-import { Pass, type Step } from './argument-cost.ts';
+import { PricingPass, type PlanStep } from './argument-cost.ts';
 import { NO_SELECTION, type SelectionPlan } from './cost-plan.ts';
-import { Planner } from './cost-planner.ts';
-import { tidy, type Figures, type OperationCost } from './figures.ts';
+import { CostPlanner } from './cost-planner.ts';
+import { roundFigure, type Figures, type OperationCost } from './figures.ts';
 
 /** Exact merging is exponential at worst, so the work is held to a line in the document's size. */
 const maxStepsFor = (tokens: number): number => 100_000 + 10 * tokens;
@@ -29,7 +29,7 @@ const maxStepsFor = (tokens: number): number => 100_000 + 10 * tokens;
 const maxKeptFor = (tokens: number): number => 2000 + 4 * tokens;
 const MAX_PLANS = 32;
 
-export interface Subject {
+export interface OperationToPrice {
   readonly schema: GraphQLSchema;
   /** The schema that a viewer's `schema` was filtered from. */
   readonly full?: GraphQLSchema | undefined;
@@ -44,28 +44,28 @@ export interface Priced {
   readonly figures: Figures;
   /** Lists its fields if it is detailed. Their figures hold until it is priced again. */
   readonly root: SelectionPlan;
-  readonly pass: Pass;
+  readonly pass: PricingPass;
 }
 
 type Estimate =
   | Priced
-  | { readonly kind: 'too large'; readonly reason: TooLarge }
+  | { readonly kind: 'too large'; readonly reason: DocumentTooLarge }
   | { readonly kind: 'bad variables'; readonly error: GraphQLError };
 
 /** The part of a plan that is redone for each request. */
 interface Varying {
   readonly kind: 'varying';
   readonly root: SelectionPlan;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PlanStep[];
   readonly definitions: readonly VariableDefinitionNode[];
-  readonly constantPass: Pass;
+  readonly constantPass: PricingPass;
 }
 
 /** `@skip`, `@include` and `@defer` change what merges, so each setting of their variables has its own. */
 interface Plan {
   readonly document: DocumentNode;
   readonly detailed: boolean;
-  readonly switches: readonly Switch[];
+  readonly conditions: readonly ConditionVariable[];
   readonly size: number;
   readonly outcome: Estimate | Varying;
 }
@@ -76,7 +76,7 @@ interface SchemaState {
 }
 
 /** Prices operations, and keeps their plans for as long as the host keeps their documents. */
-export class Estimator {
+export class CostEstimator {
   private readonly settings: CostSettings;
   private readonly schemas = new WeakMap<GraphQLSchema, SchemaState>();
 
@@ -85,18 +85,18 @@ export class Estimator {
   }
 
   /** Only a refusal needs a `detailed` plan, which is several times as much to keep. */
-  estimate(subject: Subject, detailed = false): Estimate {
+  estimate(subject: OperationToPrice, detailed = false): Estimate {
     const { schema, inputs } = subject;
     const { outcome } = this.planFor(subject, detailed);
     if (outcome.kind !== 'varying') return outcome;
     const { error, variables } = coerceVariables(schema, outcome.definitions, inputs);
     if (error !== undefined) return { kind: 'bad variables', error };
-    const pass = new Pass(variables, outcome.constantPass);
+    const pass = new PricingPass(variables, outcome.constantPass);
     for (const step of outcome.steps) step.update(pass);
     return priced(outcome.root, pass);
   }
 
-  private planFor(subject: Subject, detailed: boolean): Plan {
+  private planFor(subject: OperationToPrice, detailed: boolean): Plan {
     const { schema, full = schema, document, operation, inputs } = subject;
     let state = this.schemas.get(schema);
     if (state === undefined) {
@@ -107,7 +107,7 @@ export class Estimator {
     if (plans === undefined) state.plans.set(operation, (plans = []));
     for (const plan of plans) {
       if (plan.document !== document || plan.detailed !== detailed) continue;
-      if (holds(plan.switches, inputs)) return plan;
+      if (conditionsHold(plan.conditions, inputs)) return plan;
     }
     const plan = makePlan(state.prices, subject, detailed);
     keep(plans, plan, maxKeptFor(tokensIn(document)));
@@ -122,31 +122,31 @@ function keep(plans: Plan[], plan: Plan, maxKept: number): void {
   plans.push(plan);
 }
 
-function makePlan(prices: PriceList, subject: Subject, detailed: boolean): Plan {
+function makePlan(prices: PriceList, subject: OperationToPrice, detailed: boolean): Plan {
   const { document, operation, inputs } = subject;
   const tokens = tokensIn(document);
-  const switches = new Map<string, Switch>();
-  const readSwitch = (name: string): boolean | undefined => {
-    if (!switches.has(name)) switches.set(name, switchOf(operation, name, inputs));
-    return switches.get(name)!.value;
+  const conditions = new Map<string, ConditionVariable>();
+  const readCondition = (name: string): boolean | undefined => {
+    if (!conditions.has(name)) conditions.set(name, conditionVariableOf(operation, name, inputs));
+    return conditions.get(name)!.value;
   };
   const done = (size: number, outcome: Plan['outcome']): Plan => ({
     document,
     detailed,
-    switches: [...switches.values()],
+    conditions: [...conditions.values()],
     size,
     outcome,
   });
 
-  const collector = new Collector(prices.schema, document, readSwitch, maxStepsFor(tokens));
-  const planner = new Planner(prices, collector, detailed);
+  const collector = new FieldCollector(prices.schema, document, readCondition, maxStepsFor(tokens));
+  const planner = new CostPlanner(prices, collector, detailed);
   const type = prices.schema.getRootType(operation.operation);
   let root: SelectionPlan;
   try {
     root = type ? planner.selection(type, [operation], []) : NO_SELECTION;
   } catch (error) {
     const reason = isStackOverflow(error) ? TOO_NESTED : error;
-    if (reason instanceof TooLarge) return done(0, { kind: 'too large', reason });
+    if (reason instanceof DocumentTooLarge) return done(0, { kind: 'too large', reason });
     throw error;
   }
 
@@ -169,13 +169,13 @@ function makePlan(prices: PriceList, subject: Subject, detailed: boolean): Plan 
   });
 }
 
-function priced(root: SelectionPlan, pass: Pass): Priced {
+function priced(root: SelectionPlan, pass: PricingPass): Priced {
   const { figures } = root;
   const cost = {
     depth: figures.depth,
     // A fault must not vanish below a size of 0 or another formula.
-    complexity: pass.fault ? CEILING : tidy(figures.complexity),
-    nodes: tidy(figures.nodes),
+    complexity: pass.fault ? CEILING : roundFigure(figures.complexity),
+    nodes: roundFigure(figures.nodes),
     aliases: figures.aliases,
   };
   return { kind: 'priced', cost, figures, root, pass };

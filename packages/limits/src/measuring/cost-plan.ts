@@ -2,7 +2,7 @@ import { describeValue } from '@sluice/core';
 import type { FieldNode } from 'graphql';
 import type { FieldPrice } from '../prices/price-list.ts';
 import { CEILING, saturate } from '../prices/saturate.ts';
-import type { Pass, Step, Terms } from './argument-cost.ts';
+import type { ArgumentCost, PlanStep, PricingPass } from './argument-cost.ts';
 import { Figures } from './figures.ts';
 
 const NOTHING = new Figures();
@@ -12,7 +12,7 @@ const NO_FIELDS: readonly FieldPlan[] = [];
 const plainLeaves = new WeakMap<FieldPrice, Pick<FieldPlan, 'branches' | 'figures'>>();
 
 /** The merged fields that are selected on an object of one type. */
-export class SelectionPlan implements Step {
+export class SelectionPlan implements PlanStep {
   /** Empty unless the plan is a detailed one. */
   readonly fields: readonly FieldPlan[];
   /** The lists that take their size from the parent field. `figures` leaves them out. */
@@ -45,7 +45,7 @@ export class SelectionPlan implements Step {
     for (const field of this.varying) this.figures.add(field.figures);
   }
 
-  withPagesOf(size: number, pass: Pass): Figures {
+  withPagesOf(size: number, pass: PricingPass): Figures {
     if (this.pages.length === 0) return this.figures;
     const figures = new Figures().add(this.figures);
     for (const page of this.pages) figures.add(page.asPageOf(size, pass));
@@ -56,7 +56,7 @@ export class SelectionPlan implements Step {
 export const NO_SELECTION = new SelectionPlan([], [], false);
 
 /** One type that a field may return. */
-export class Branch {
+export class TypeBranch {
   readonly weight: number;
   readonly selection: SelectionPlan;
   /** The figures below one returned object. */
@@ -71,30 +71,31 @@ export class Branch {
 }
 
 /** The fields of one response key. */
-export class FieldPlan implements Step {
+export class FieldPlan implements PlanStep {
   readonly price: FieldPrice;
   readonly node: FieldNode;
-  readonly branches: readonly Branch[];
+  readonly branches: readonly TypeBranch[];
   readonly varies: boolean;
   figures = NOTHING;
-  private readonly terms: Terms | undefined;
+  private readonly argumentCost: ArgumentCost | undefined;
 
   constructor(
     price: FieldPrice,
     node: FieldNode,
-    terms: Terms | undefined,
-    branches: readonly Branch[],
+    argumentCost: ArgumentCost | undefined,
+    branches: readonly TypeBranch[],
   ) {
     this.price = price;
     this.node = node;
-    this.terms = terms;
+    this.argumentCost = argumentCost;
     this.branches = branches;
-    this.varies = terms?.varies === true || branches.some((branch) => branch.selection.varies);
+    this.varies =
+      argumentCost?.varies === true || branches.some((branch) => branch.selection.varies);
   }
 
-  static plainLeaf(price: FieldPrice, node: FieldNode, pass: Pass): FieldPlan {
+  static plainLeaf(price: FieldPrice, node: FieldNode, pass: PricingPass): FieldPlan {
     const model = node.alias ? undefined : plainLeaves.get(price);
-    const branches = model?.branches ?? [new Branch(price.weight!, NO_SELECTION)];
+    const branches = model?.branches ?? [new TypeBranch(price.weight!, NO_SELECTION)];
     const field = new FieldPlan(price, node, undefined, branches);
     if (model) field.figures = model.figures;
     else field.update(pass);
@@ -102,9 +103,9 @@ export class FieldPlan implements Step {
     return field;
   }
 
-  update(pass: Pass): void {
+  update(pass: PricingPass): void {
     const { price } = this;
-    const asked = this.terms?.askedSize ?? -1;
+    const asked = this.argumentCost?.askedSize ?? -1;
     const size = asked >= 0 ? asked : (price.defaultSize ?? 1);
     for (const branch of this.branches) {
       branch.below = branch.selection.withPagesOf(size, pass);
@@ -115,25 +116,25 @@ export class FieldPlan implements Step {
       price.sizedFields.length > 0
         ? this.total(price.holders, saturate(price.holders * nodes), 1, pass)
         : this.total(size, nodes, 1, pass);
-    if (price.introspects) this.figures = setApart(this.figures);
+    if (price.introspects) this.figures = asIntrospection(this.figures);
   }
 
   /** Its figures as the `edges` or `nodes` of a field of that size, which has counted the nodes. */
-  asPageOf(parentSize: number, pass: Pass): Figures {
-    const asked = this.price.sizedFields.length > 0 ? -1 : (this.terms?.askedSize ?? -1);
+  asPageOf(parentSize: number, pass: PricingPass): Figures {
+    const asked = this.price.sizedFields.length > 0 ? -1 : (this.argumentCost?.askedSize ?? -1);
     const size = Math.max(parentSize, asked);
     return this.total(size, size - parentSize, asked < 0 ? size : 1, pass);
   }
 
   /** Each figure is that of the branch where it is greatest. */
-  private total(size: number, ownNodes: number, formulaSize: number, pass: Pass): Figures {
-    const { node, terms } = this;
+  private total(size: number, ownNodes: number, formulaSize: number, pass: PricingPass): Figures {
+    const { node, argumentCost } = this;
     const alias = node.alias && node.alias.value !== node.name.value ? 1 : 0;
     const total = new Figures();
     for (const { weight, below, childComplexity } of this.branches) {
       const complexity =
-        terms?.args === undefined
-          ? Math.max(0, weight + (terms?.weight ?? 0)) + size * below.complexity
+        argumentCost?.args === undefined
+          ? Math.max(0, weight + (argumentCost?.weight ?? 0)) + size * below.complexity
           : this.applyFormula(saturate(formulaSize * childComplexity), pass);
       total.depth = Math.max(total.depth, 1 + below.depth);
       total.complexity = Math.max(total.complexity, saturate(complexity));
@@ -146,10 +147,10 @@ export class FieldPlan implements Step {
     return total;
   }
 
-  private applyFormula(childComplexity: number, pass: Pass): number {
+  private applyFormula(childComplexity: number, pass: PricingPass): number {
     const { formula, coordinate } = this.price;
     try {
-      const result = formula!({ args: this.terms!.args!, childComplexity });
+      const result = formula!({ args: this.argumentCost!.args!, childComplexity });
       if (typeof result === 'number' && !Number.isNaN(result)) return result;
       const message = `The extensions.complexity of "${coordinate}" must return a number, but returned ${describeValue(result)}.`;
       pass.fault ??= { error: new TypeError(message), threw: false };
@@ -161,7 +162,7 @@ export class FieldPlan implements Step {
 }
 
 /** Aliases also count as usual, since the standard introspection query has none. */
-function setApart({ depth, complexity, aliases }: Figures): Figures {
+function asIntrospection({ depth, complexity, aliases }: Figures): Figures {
   const figures = new Figures();
   figures.aliases = figures.metaAliases = aliases;
   figures.metaDepth = depth;

@@ -7,11 +7,11 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql';
-import type { Collector, Parent } from '../document/field-collector.ts';
+import type { FieldCollector, Parent } from '../document/field-collector.ts';
 import type { FieldPrice, PricedArguments, PriceList } from '../prices/price-list.ts';
-import { Pass, Terms, type DirectiveUse, type Step } from './argument-cost.ts';
-import { Branch, FieldPlan, NO_SELECTION, SelectionPlan } from './cost-plan.ts';
-import { Representatives } from './distinct-types.ts';
+import { ArgumentCost, PricingPass, type DirectiveUse, type PlanStep } from './argument-cost.ts';
+import { FieldPlan, NO_SELECTION, SelectionPlan, TypeBranch } from './cost-plan.ts';
+import { DistinctTypes } from './distinct-types.ts';
 
 /** The plans of some selection sets, by the type they are on and the fields that are its pages. */
 type Variants = Map<GraphQLObjectType | string, SelectionPlan>;
@@ -23,23 +23,23 @@ const NO_DIRECTIVES: readonly DirectiveUse[] = [];
  * is planned once, which keeps fragments from multiplying the work. What no variable touches is
  * priced on the spot, and the rest is listed in `varying`.
  */
-export class Planner {
-  readonly pass = new Pass();
-  readonly varying: Step[] = [];
+export class CostPlanner {
+  readonly pass = new PricingPass();
+  readonly varying: PlanStep[] = [];
   /** The variables that `varying` reads. */
   readonly variables = new Set<string>();
   /** How many parts the plan has. */
   size = 0;
   private readonly prices: PriceList;
-  private readonly collector: Collector;
+  private readonly collector: FieldCollector;
   private readonly detailed: boolean;
   private readonly selections = new Map<SelectionSetNode | string, Variants>();
   private readonly ids = new Map<SelectionSetNode, number>();
-  private readonly terms = new Map<FieldNode, Terms>();
-  private representatives: Representatives | undefined = undefined;
+  private readonly argumentCosts = new Map<FieldNode, ArgumentCost>();
+  private distinctTypes: DistinctTypes | undefined = undefined;
 
   /** A detailed plan holds on to every field, so that a refusal can point at one. */
-  constructor(prices: PriceList, collector: Collector, detailed: boolean) {
+  constructor(prices: PriceList, collector: FieldCollector, detailed: boolean) {
     this.detailed = detailed;
     this.prices = prices;
     this.collector = collector;
@@ -70,46 +70,50 @@ export class Planner {
   }
 
   private field(price: FieldPrice, nodes: readonly FieldNode[]): FieldPlan {
-    const terms = this.termsOf(price, nodes);
-    if (price.isLeaf && terms === undefined) {
+    const argumentCost = this.argumentCostOf(price, nodes);
+    if (price.isLeaf && argumentCost === undefined) {
       this.size++;
       return FieldPlan.plainLeaf(price, nodes[0], this.pass);
     }
-    let branches: Branch[] = [];
+    let branches: TypeBranch[] = [];
     if (price.isAbstract) {
-      this.representatives ??= new Representatives(this.prices, this.collector);
-      const types = this.representatives.of(price.type as GraphQLAbstractType, nodes);
+      this.distinctTypes ??= new DistinctTypes(this.prices, this.collector);
+      const types = this.distinctTypes.of(price.type as GraphQLAbstractType, nodes);
       branches = types.map((type) => this.branch(price, type, nodes));
     } else if (!price.isLeaf) {
       branches = [this.branch(price, price.type as GraphQLObjectType, nodes)];
     }
-    if (branches.length === 0) branches = [new Branch(price.weight ?? 1, NO_SELECTION)];
-    return this.schedule(new FieldPlan(price, nodes[0], terms, branches));
+    if (branches.length === 0) branches = [new TypeBranch(price.weight ?? 1, NO_SELECTION)];
+    return this.schedule(new FieldPlan(price, nodes[0], argumentCost, branches));
   }
 
-  private branch(price: FieldPrice, type: GraphQLObjectType, nodes: readonly FieldNode[]): Branch {
+  private branch(
+    price: FieldPrice,
+    type: GraphQLObjectType,
+    nodes: readonly FieldNode[],
+  ): TypeBranch {
     const selection = this.selection(type, nodes, price.sizedFields);
     // A shared selection is summed once, but its pages are priced for each field above it.
     for (const page of selection.pages) this.collector.spend(page.branches.length);
-    return new Branch(price.weight ?? this.prices.weightOfType(type), selection);
+    return new TypeBranch(price.weight ?? this.prices.weightOfType(type), selection);
   }
 
   /** Like an executor, it reads the arguments of the first of the merged fields. */
-  private termsOf(price: FieldPrice, nodes: readonly FieldNode[]): Terms | undefined {
+  private argumentCostOf(price: FieldPrice, nodes: readonly FieldNode[]): ArgumentCost | undefined {
     const directives = this.prices.directives.size > 0 ? this.directivesOn(nodes) : NO_DIRECTIVES;
     const isPlain = directives.length === 0;
     if (isPlain && price.args.length === 0 && price.formula === undefined) return undefined;
     const [node] = nodes;
-    let terms = isPlain ? this.terms.get(node) : undefined;
-    if (terms?.price === price) return terms;
+    let argumentCost = isPlain ? this.argumentCosts.get(node) : undefined;
+    if (argumentCost?.price === price) return argumentCost;
 
     let varies = this.readsVariables(price, node.arguments);
     for (const [directive, use] of directives) {
       varies = this.readsVariables(directive, use.arguments) || varies;
     }
-    terms = this.schedule(new Terms(price, node, directives, varies));
-    if (isPlain) this.terms.set(node, terms);
-    return terms;
+    argumentCost = this.schedule(new ArgumentCost(price, node, directives, varies));
+    if (isPlain) this.argumentCosts.set(node, argumentCost);
+    return argumentCost;
   }
 
   private directivesOn(nodes: readonly FieldNode[]): DirectiveUse[] {
@@ -138,7 +142,7 @@ export class Planner {
     return reads;
   }
 
-  private schedule<Part extends Step>(part: Part): Part {
+  private schedule<Part extends PlanStep>(part: Part): Part {
     this.size++;
     if (part.varies) this.varying.push(part);
     else part.update(this.pass);

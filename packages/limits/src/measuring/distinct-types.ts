@@ -4,7 +4,7 @@ import {
   type GraphQLAbstractType,
   type GraphQLObjectType,
 } from 'graphql';
-import type { Collector } from '../document/field-collector.ts';
+import type { FieldCollector } from '../document/field-collector.ts';
 import type { PriceList } from '../prices/price-list.ts';
 
 /** Telling two types apart by one field is far less work than planning a field. */
@@ -16,12 +16,12 @@ const FEW_MEMBERS = 3;
  * Picks one of each group of concrete types that a selection cannot tell apart. `Node` may have
  * hundreds of members, of which `{ id ... on Issue { title } }` sees two kinds.
  */
-export class Representatives {
+export class DistinctTypes {
   private readonly prices: PriceList;
-  private readonly collector: Collector;
+  private readonly collector: FieldCollector;
   private readonly known = new Map<string, readonly GraphQLObjectType[]>();
 
-  constructor(prices: PriceList, collector: Collector) {
+  constructor(prices: PriceList, collector: FieldCollector) {
     this.prices = prices;
     this.collector = collector;
   }

@@ -34,6 +34,6 @@ export class Figures {
 export type Figure = Exclude<keyof Figures, 'add'>;
 
 /** Fractional weights sum differently in different orders, so the last digits are dropped. */
-export function tidy(value: number): number {
+export function roundFigure(value: number): number {
   return Number.isInteger(value) ? value : Number(value.toPrecision(12));
 }

@@ -10,7 +10,7 @@ import {
 import { defaultsOf, type Args } from '../prices/size-arguments.ts';
 
 /** The copies already made, as one large variable may be passed to many fields. */
-export type Completed = Map<object, unknown>;
+export type CompletedValues = Map<object, unknown>;
 
 /**
  * Values that were coerced in a viewer's schema, with the defaults that only the full schema has.
@@ -19,7 +19,7 @@ export type Completed = Map<object, unknown>;
 export function withHiddenDefaults(
   inputs: readonly (GraphQLArgument | GraphQLInputField)[],
   given: Args,
-  seen: Completed,
+  seen: CompletedValues,
 ): Args {
   const values: Args = Object.assign(Object.create(null), given);
   for (const input of inputs) {
@@ -34,7 +34,7 @@ export function withHiddenDefaults(
   return values;
 }
 
-function complete(value: unknown, wrapped: GraphQLInputType, seen: Completed): unknown {
+function complete(value: unknown, wrapped: GraphQLInputType, seen: CompletedValues): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (seen.has(value)) return seen.get(value);
   const type = getNullableType(wrapped);

@@ -10,7 +10,7 @@ import {
   type GraphQLNamedType,
   type GraphQLSchema,
 } from 'graphql';
-import { listSizeOf, weightOf, type Element, type ListSize } from './directives.ts';
+import { listSizeOf, weightOf, type ListSize, type SchemaElement } from './directives.ts';
 import { findSizeArgument, type Field } from './size-arguments.ts';
 
 // A schema factory can make a new schema of the same types for each request.
@@ -54,7 +54,7 @@ function assertField(field: Field, coordinate: string): void {
   if (problem) throw new TypeError(`The @listSize of "${coordinate}" ${problem}`);
 }
 
-function assertWeight(element: Element, coordinate: string): void {
+function assertWeight(element: SchemaElement, coordinate: string): void {
   if (Number.isFinite(weightOf(element) ?? 0)) return;
   throw new TypeError(
     `The @cost of "${coordinate}" must have a weight that is a number, such as 5 or "2.5".`,

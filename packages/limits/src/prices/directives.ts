@@ -25,7 +25,7 @@ interface WithDirectives {
 }
 
 /** A type, a field, an argument or an input field. */
-export interface Element {
+export interface SchemaElement {
   readonly astNode?: WithDirectives | null | undefined;
   readonly extensionASTNodes?: readonly WithDirectives[];
   readonly extensions?: Readonly<Record<string | symbol, unknown>> | null | undefined;
@@ -39,11 +39,11 @@ export interface ListSize {
 }
 
 /** The weight of the element's `@cost`, which is NaN if it is no number. */
-export function weightOf(element: Element): number | undefined {
+export function weightOf(element: SchemaElement): number | undefined {
   return toNumber(argumentsOf(element, 'cost')?.weight);
 }
 
-export function listSizeOf(element: Element): ListSize | undefined {
+export function listSizeOf(element: SchemaElement): ListSize | undefined {
   const given = argumentsOf(element, 'listSize');
   if (given === undefined) return undefined;
   return {
@@ -60,7 +60,7 @@ export function toNumber(value: unknown): number | undefined {
   return typeof value === 'number' || typeof value === 'bigint' ? Number(value) : NaN;
 }
 
-function argumentsOf(element: Element, name: string): Record<string, unknown> | undefined {
+function argumentsOf(element: SchemaElement, name: string): Record<string, unknown> | undefined {
   const hasAny =
     element.astNode?.directives?.length ||
     element.extensionASTNodes?.length ||

@@ -18,7 +18,7 @@ export interface WeighedInput {
 }
 
 /** The weights of values already seen, as one large variable may be passed to many fields. */
-export type Weighed = Map<object, number>;
+export type WeighedValues = Map<object, number>;
 
 const fieldsByType = new WeakMap<GraphQLInputObjectType, readonly WeighedInput[]>();
 const reachByType = new WeakMap<GraphQLInputObjectType, boolean>();
@@ -33,7 +33,7 @@ export function weighedInputs(inputs: readonly Input[]): WeighedInput[] {
 }
 
 /** Sums the weights of the inputs that have a value other than null. */
-export function weigh(inputs: readonly WeighedInput[], values: Args, seen: Weighed): number {
+export function weigh(inputs: readonly WeighedInput[], values: Args, seen: WeighedValues): number {
   let total = 0;
   for (const { name, weight, holds } of inputs) {
     const value = Object.hasOwn(values, name) ? values[name] : undefined;
@@ -42,7 +42,7 @@ export function weigh(inputs: readonly WeighedInput[], values: Args, seen: Weigh
   return total;
 }
 
-function weighValue(type: GraphQLInputObjectType, value: unknown, seen: Weighed): number {
+function weighValue(type: GraphQLInputObjectType, value: unknown, seen: WeighedValues): number {
   if (typeof value !== 'object' || value === null) return 0;
   let total = seen.get(value);
   if (total === undefined) {
