@@ -2,12 +2,12 @@ import { assertOptions, describeValue, didYouMean, is, keyId } from '@sluice/cor
 import { defineLoader, type FetchOptions, type LoaderOptions } from '@sluice/loaders';
 import { Kind } from 'graphql';
 import { fetchRows } from './fetch-rows.ts';
-import { isRecord } from './json.ts';
-import { fieldsOf, keysOf, valueAt } from './leaf.ts';
-import { createLoad } from './load.ts';
-import type { Plan } from './plan.ts';
-import { requestOf, type Send } from './send.ts';
-import type { ByKeyOptions, Data } from './types.ts';
+import { isRecord, type Data } from './json/values.ts';
+import { createLoad } from './query/load.ts';
+import type { Plan } from './query/prepare-query.ts';
+import { fieldsOf, keysOf, valueAt } from './query/response-paths.ts';
+import { requestOf, type Send } from './sending/send.ts';
+import type { ByKeyOptions } from './types.ts';
 
 type KeyOf = (row: unknown) => unknown;
 type Options = ByKeyOptions<unknown, unknown> & { key?: KeyOf; groupBy?: KeyOf };

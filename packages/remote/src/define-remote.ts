@@ -2,12 +2,13 @@ import { assertOptions, currentFrame, is } from '@sluice/core';
 import { defineLoader, type FetchOptions } from '@sluice/loaders';
 import { createByKey } from './by-key.ts';
 import { fetchLoads } from './fetch-loads.ts';
-import { copy } from './json.ts';
-import { pathToLeaf, valueAt } from './leaf.ts';
-import { createLoad, type Load } from './load.ts';
-import { createPlanner, type Plan } from './plan.ts';
-import { errorOf, requestOf, resultOf, sender, type Reply, type Send } from './send.ts';
-import type { Remote, RemoteOptions, RemoteResult } from './types.ts';
+import { copy } from './json/values.ts';
+import { createLoad, type Load } from './query/load.ts';
+import { createPlanner, type Plan } from './query/prepare-query.ts';
+import { pathToLeaf, valueAt } from './query/response-paths.ts';
+import { errorOf, resultOf, type RemoteResult, type Reply } from './sending/reply.ts';
+import { requestOf, sender, type Send } from './sending/send.ts';
+import type { Remote, RemoteOptions } from './types.ts';
 
 /** A handle on another GraphQL API. Define it once, at module level; its state lives in the scope. */
 export function defineRemote(options: RemoteOptions): Remote {

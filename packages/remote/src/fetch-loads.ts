@@ -1,9 +1,11 @@
 import { OperationTypeNode } from 'graphql';
-import { askApart, type Ask } from './ask-apart.ts';
-import { groupLoads, type Load } from './load.ts';
-import { merge } from './merge.ts';
-import { requestOf, type Reply, type Send } from './send.ts';
-import { split } from './split.ts';
+import { groupLoads } from './merging/group-loads.ts';
+import { merge } from './merging/merge-queries.ts';
+import type { Load } from './query/load.ts';
+import type { Reply } from './sending/reply.ts';
+import { askApart, type Ask } from './sending/retry-in-groups.ts';
+import { requestOf, type Send } from './sending/send.ts';
+import { split } from './splitting/split-reply.ts';
 
 /** For each load, the reply that it would have got alone, or why there is none. */
 export async function fetchLoads(loads: readonly Load[], send: Send): Promise<(Reply | Error)[]> {

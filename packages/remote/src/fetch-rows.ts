@@ -1,9 +1,8 @@
 import { FailedKey, type KeyId } from '@sluice/core';
-import { askApart, type Ask } from './ask-apart.ts';
-import { endsRetries } from './diagnose.ts';
-import { copy, getOwn } from './json.ts';
-import { errorOf, pathOf, type Reply, type ReplyError } from './send.ts';
-import type { Data } from './types.ts';
+import { copy, getOwn, type Data } from './json/values.ts';
+import { endsRetries } from './sending/error-causes.ts';
+import { errorOf, pathOf, type Reply, type ReplyError } from './sending/reply.ts';
+import { askApart, type Ask } from './sending/retry-in-groups.ts';
 
 /** A query that takes a list of keys, and how to read its reply. */
 interface RowSource {

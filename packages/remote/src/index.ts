@@ -1,2 +1,3 @@
 export { defineRemote } from './define-remote.ts';
-export type { ByKeyOptions, Remote, RemoteOptions, RemoteQuery, RemoteResult } from './types.ts';
+export type { RemoteResult } from './sending/reply.ts';
+export type { ByKeyOptions, Remote, RemoteOptions, RemoteQuery } from './types.ts';

@@ -1,6 +1,8 @@
 import type { Executor } from '@graphql-tools/utils';
 import type { Loader, LoaderOptions } from '@sluice/loaders';
-import type { DocumentNode, GraphQLError } from 'graphql';
+import type { DocumentNode } from 'graphql';
+import type { Data } from './json/values.ts';
+import type { RemoteResult } from './sending/reply.ts';
 
 export interface RemoteOptions {
   /** Names the remote in traces, logs and errors. Unique among the loaders of an operation. */
@@ -15,17 +17,9 @@ export interface RemoteOptions {
   maxWaitMs?: number;
 }
 
-export type Data = Record<string, unknown>;
-
 /** One operation with its fragments. A `TypedDocumentNode` types the result and the variables. */
 export type RemoteQuery<Result = Data, Variables = Data> =
   string | (DocumentNode & { __apiType?: (variables: Variables) => Result });
-
-/** `data` is missing when the remote refused the request or found it invalid. */
-export interface RemoteResult<Result = Data> {
-  data?: Result | null;
-  errors?: GraphQLError[];
-}
 
 /** What else `rows` may give: nothing, or anything when the data has no type. */
 type Untyped<Result> = Data extends Result ? unknown : null | undefined;

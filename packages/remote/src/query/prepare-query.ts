@@ -9,8 +9,8 @@ import {
   type VariableDefinitionNode,
 } from 'graphql';
 import { inlineFragments } from './inline-fragments.ts';
-import { outline, type Slot } from './outline.ts';
-import { templateOf, type Template } from './rename.ts';
+import { outline, type Slot } from './keyed-fields.ts';
+import { templateOf, type Template } from './rename-variables.ts';
 
 /** In characters of the queries, as those with values pasted in are without number. */
 const MAX_CACHED_TEXT = 500_000;

@@ -5,12 +5,11 @@ import {
   type SelectionNode,
   type VariableDefinitionNode,
 } from 'graphql';
-import { selectionSetOf } from './inline-fragments.ts';
-import { getOwn } from './json.ts';
-import type { Load } from './load.ts';
-import { wrap, type Slot } from './outline.ts';
-import { fill, nameNode, renameVariables } from './rename.ts';
-import type { Data } from './types.ts';
+import { getOwn, type Data } from '../json/values.ts';
+import { nameNode, selectionSetOf } from '../query/ast-nodes.ts';
+import { wrap, type Slot } from '../query/keyed-fields.ts';
+import type { Load } from '../query/load.ts';
+import { fill, renameVariables } from '../query/rename-variables.ts';
 
 type Rename = (name: string) => string;
 

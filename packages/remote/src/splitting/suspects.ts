@@ -1,7 +1,7 @@
-import type { Unanswered } from './ask-apart.ts';
-import type { Load } from './load.ts';
-import type { Merged } from './merge.ts';
-import type { ReplyError } from './send.ts';
+import type { Merged } from '../merging/merge-queries.ts';
+import type { Load } from '../query/load.ts';
+import type { ReplyError } from '../sending/reply.ts';
+import type { Unanswered } from '../sending/retry-in-groups.ts';
 
 /**
  * Guesses which loads made a request invalid from the names that its errors quote, since locations

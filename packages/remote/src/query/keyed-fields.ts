@@ -1,6 +1,6 @@
 import { Kind, type FieldNode, type InlineFragmentNode, type SelectionNode } from 'graphql';
-import { selectionSetOf } from './inline-fragments.ts';
-import { templateOf, type Template } from './rename.ts';
+import { selectionSetOf } from './ast-nodes.ts';
+import { templateOf, type Template } from './rename-variables.ts';
 
 /** A field where it is written: inside these fragments, outermost first. */
 interface Occurrence {

@@ -1,5 +1,6 @@
-import { Kind, print, type ASTNode, type NameNode } from 'graphql';
-import type { Data } from './types.ts';
+import { Kind, print, type ASTNode } from 'graphql';
+import type { Data } from '../json/values.ts';
+import { nameNode } from './ast-nodes.ts';
 
 const CHILDREN = [
   'arguments',
@@ -11,10 +12,6 @@ const CHILDREN = [
   'values',
   'variable',
 ];
-
-export function nameNode(value: string): NameNode {
-  return { kind: Kind.NAME, value };
-}
 
 /** A copy with other names for its variables. It runs for each load, where `visit` is too slow. */
 export function renameVariables<Node extends ASTNode>(

@@ -1,11 +1,10 @@
-import type { Unanswered } from './ask-apart.ts';
-import { blameTheQuery, endsRetries, isRefusal } from './diagnose.ts';
-import { getOwn, isRecord, setOwn } from './json.ts';
-import type { Load } from './load.ts';
-import type { Branch, Merged, Use } from './merge.ts';
-import { pathOf, type Path, type Reply, type ReplyError } from './send.ts';
+import { getOwn, isRecord, setOwn, type Data } from '../json/values.ts';
+import type { Branch, Merged, Use } from '../merging/merge-queries.ts';
+import type { Load } from '../query/load.ts';
+import { blameTheQuery, endsRetries, isRefusal } from '../sending/error-causes.ts';
+import { pathOf, type Path, type Reply, type ReplyError } from '../sending/reply.ts';
+import type { Unanswered } from '../sending/retry-in-groups.ts';
 import { suspectsOf } from './suspects.ts';
-import type { Data } from './types.ts';
 
 /** An error that lies in a field of the merged document. */
 interface Failure {

@@ -1,5 +1,5 @@
 import { Kind, type FieldNode, type SelectionNode } from 'graphql';
-import { getOwn } from './json.ts';
+import { getOwn } from '../json/values.ts';
 
 /** The fields of these selections, whatever fragments they are in. */
 export function fieldsOf(selections: readonly SelectionNode[]): FieldNode[] {

@@ -5,13 +5,10 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
+import { selectionSetOf } from './ast-nodes.ts';
 
 // Fragments that spread each other can grow exponentially when written out.
 const MAX_SELECTIONS = 10_000;
-
-export function selectionSetOf(selections: readonly SelectionNode[]): SelectionSetNode {
-  return { kind: Kind.SELECTION_SET, selections };
-}
 
 interface Inlined {
   readonly selections: readonly SelectionNode[];

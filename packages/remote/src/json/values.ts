@@ -1,4 +1,4 @@
-import type { Data } from './types.ts';
+export type Data = Record<string, unknown>;
 
 const MAX_NESTING = 500;
 let opaqueCount = 0;

@@ -1,5 +1,5 @@
-import { getOwn } from './json.ts';
-import type { ReplyError } from './send.ts';
+import { getOwn } from '../json/values.ts';
+import type { ReplyError } from './reply.ts';
 
 /**
  * Why a request may have failed as a whole. An executor shows no HTTP status and the specification
