@@ -4,8 +4,8 @@ import { Kind } from 'graphql';
 import { fetchRows } from './fetch-rows.ts';
 import { isRecord, type Data } from './json/values.ts';
 import { createLoad } from './query/load.ts';
-import type { Plan } from './query/prepare-query.ts';
-import { fieldsOf, keysOf, valueAt } from './query/response-paths.ts';
+import type { PreparedQuery } from './query/prepare-query.ts';
+import { fieldsOf, responseKeysOf, valueAt } from './query/response-paths.ts';
 import { requestOf, type Send } from './sending/send.ts';
 import type { ByKeyOptions } from './types.ts';
 
@@ -17,7 +17,7 @@ interface Parent {
   readonly name: string;
   readonly owner: string;
   readonly settings: Omit<LoaderOptions<unknown>, 'name'>;
-  planOf(query: unknown): Plan;
+  prepare(query: unknown): PreparedQuery;
   sendFor(batch: FetchOptions<unknown>): Send;
 }
 
@@ -26,8 +26,8 @@ export function createByKey(remote: Parent): (options: Options) => unknown {
   const counts = new Map<string, number>();
 
   /** `shop.users`, and `shop.users#2` for the next loader of the same root field. */
-  function nameFor(plan: Plan): string {
-    const name = `${remote.name}.${fieldsOf(plan.selections)[0]?.name.value}`;
+  function nameFor(prepared: PreparedQuery): string {
+    const name = `${remote.name}.${fieldsOf(prepared.selections)[0]?.name.value}`;
     const count = (counts.get(name) ?? 0) + 1;
     counts.set(name, count);
     return count === 1 ? name : `${name}#${count}`;
@@ -36,9 +36,9 @@ export function createByKey(remote: Parent): (options: Options) => unknown {
   return (options) => {
     assertByKeyOptions(owner, options);
     const { query, variable, rows, key, groupBy, cacheKey, ...given } = options;
-    const plan = remote.planOf(query);
-    assertTakesKeys(owner, plan, variable);
-    const rowsOf = rowFinder(owner, plan, rows);
+    const prepared = remote.prepare(query);
+    assertTakesKeys(owner, prepared, variable);
+    const rowsOf = rowFinder(owner, prepared, rows);
     const keyOf = (key ?? groupBy)!;
     const idOf = (value: unknown) => keyId(cacheKey ? cacheKey(value) : value);
 
@@ -52,12 +52,12 @@ export function createByKey(remote: Parent): (options: Options) => unknown {
       }
       const send = remote.sendFor(batch);
       const ask = (some: readonly unknown[]) =>
-        send(requestOf(createLoad(owner, plan, { ...params, [variable]: some })));
+        send(requestOf(createLoad(owner, prepared, { ...params, [variable]: some })));
       return fetchRows(keys, { ask, variable, rowsOf, keyOf, idOf, groups: !key });
     };
 
     return defineLoader({
-      name: given.name ?? nameFor(plan),
+      name: given.name ?? nameFor(prepared),
       maxBatchSize: given.maxBatchSize ?? remote.settings.maxBatchSize,
       maxWaitMs: given.maxWaitMs ?? remote.settings.maxWaitMs,
       cache: given.cache ?? remote.settings.cache,
@@ -97,7 +97,11 @@ function assertByKeyOptions(owner: string, options: Options): void {
   }
 }
 
-function assertTakesKeys(owner: string, { operation, variables }: Plan, variable: string): void {
+function assertTakesKeys(
+  owner: string,
+  { operation, variables }: PreparedQuery,
+  variable: string,
+): void {
   if (operation.operation !== 'query') {
     throw new TypeError(`${owner} takes a query. Send a mutation with load.`);
   }
@@ -116,8 +120,12 @@ function assertTakesKeys(owner: string, { operation, variables }: Plan, variable
 }
 
 /** Gives the rows of some data, or nothing where a `null` stands in their place. */
-function rowFinder(owner: string, plan: Plan, rows: Options['rows']): (data: Data) => unknown[] {
-  const find = typeof rows === 'function' ? rows : pathFinder(owner, plan, rows);
+function rowFinder(
+  owner: string,
+  prepared: PreparedQuery,
+  rows: Options['rows'],
+): (data: Data) => unknown[] {
+  const find = typeof rows === 'function' ? rows : pathFinder(owner, prepared, rows);
   return (data) => {
     const found = find(data) ?? [];
     if (typeof found !== 'object' || !(Symbol.iterator in found)) {
@@ -127,14 +135,18 @@ function rowFinder(owner: string, plan: Plan, rows: Options['rows']): (data: Dat
   };
 }
 
-function pathFinder(owner: string, plan: Plan, rows: string | undefined): (data: Data) => unknown {
-  let fields = fieldsOf(plan.selections);
-  if (rows === undefined && keysOf(fields).length !== 1) {
+function pathFinder(
+  owner: string,
+  prepared: PreparedQuery,
+  rows: string | undefined,
+): (data: Data) => unknown {
+  let fields = fieldsOf(prepared.selections);
+  if (rows === undefined && responseKeysOf(fields).length !== 1) {
     throw new TypeError(`${owner} needs "rows", as the query has several root fields.`);
   }
-  const path = rows?.split('.') ?? keysOf(fields);
+  const path = rows?.split('.') ?? responseKeysOf(fields);
   for (const key of path) {
-    const keys = keysOf(fields);
+    const keys = responseKeysOf(fields);
     if (!keys.includes(key)) {
       throw new TypeError(
         `${owner}: "rows" names "${key}", which the query does not select there.${didYouMean(key, keys)}`,

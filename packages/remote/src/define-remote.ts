@@ -4,10 +4,10 @@ import { createByKey } from './by-key.ts';
 import { fetchLoads } from './fetch-loads.ts';
 import { copy } from './json/values.ts';
 import { createLoad, type Load } from './query/load.ts';
-import { createPlanner, type Plan } from './query/prepare-query.ts';
+import { createPreparer, type PreparedQuery } from './query/prepare-query.ts';
 import { pathToLeaf, valueAt } from './query/response-paths.ts';
 import { errorOf, resultOf, type RemoteResult, type Reply } from './sending/reply.ts';
-import { requestOf, sender, type Send } from './sending/send.ts';
+import { createSender, requestOf, type Send } from './sending/send.ts';
 import type { Remote, RemoteOptions } from './types.ts';
 
 /** A handle on another GraphQL API. Define it once, at module level; its state lives in the scope. */
@@ -22,8 +22,8 @@ export function defineRemote(options: RemoteOptions): Remote {
   assertOptions('defineRemote', options, rules, ['name', 'executor']);
   const { name, executor, maxBatchSize = 100, cache, maxWaitMs } = options;
   const owner = `Remote "${name}"`;
-  const planOf = createPlanner(owner);
-  const sendFor = (batch: FetchOptions<unknown>): Send => sender(owner, executor, batch);
+  const prepare = createPreparer(owner);
+  const sendFor = (batch: FetchOptions<unknown>): Send => createSender(owner, executor, batch);
   const settings = { maxBatchSize, cache, maxWaitMs };
 
   const queries = defineLoader({
@@ -58,23 +58,23 @@ export function defineRemote(options: RemoteOptions): Remote {
     },
   });
 
-  function ask(plan: Plan, variables: unknown): Promise<Reply> {
-    const loader = plan.operation.operation === 'mutation' ? mutations : queries;
-    return loader.load(createLoad(owner, plan, variables));
+  function ask(prepared: PreparedQuery, variables: unknown): Promise<Reply> {
+    const loader = prepared.operation.operation === 'mutation' ? mutations : queries;
+    return loader.load(createLoad(owner, prepared, variables));
   }
 
   async function load(query: unknown, variables?: unknown): Promise<RemoteResult> {
-    return resultOf(await ask(planOf(query), variables));
+    return resultOf(await ask(prepare(query), variables));
   }
 
   async function loadValue(query: unknown, variables?: unknown): Promise<unknown> {
-    const plan = planOf(query);
-    const path = pathToLeaf(owner, plan.selections);
-    const { data, errors } = await ask(plan, variables);
+    const prepared = prepare(query);
+    const path = pathToLeaf(owner, prepared.selections);
+    const { data, errors } = await ask(prepared, variables);
     if (errors.length > 0) throw errorOf(errors[0]);
     return copy(valueAt(data, path));
   }
 
-  const byKey = createByKey({ name, owner, settings, planOf, sendFor });
+  const byKey = createByKey({ name, owner, settings, prepare, sendFor });
   return { name, load, loadValue, byKey } as Remote;
 }

@@ -2,7 +2,7 @@ import { FailedKey, type KeyId } from '@sluice/core';
 import { copy, getOwn, type Data } from './json/values.ts';
 import { endsRetries } from './sending/error-causes.ts';
 import { errorOf, pathOf, type Reply, type ReplyError } from './sending/reply.ts';
-import { askApart, type Ask } from './sending/retry-in-groups.ts';
+import { retryInGroups, type Ask } from './sending/retry-in-groups.ts';
 
 /** A query that takes a list of keys, and how to read its reply. */
 interface RowSource {
@@ -20,13 +20,13 @@ export async function fetchRows(keys: readonly unknown[], source: RowSource): Pr
   const reply = await source.ask(keys);
   if (reply.errors.length === 0) return source.rowsOf(copy(reply.data!));
   // Thrown from here, an error of the whole query fails the batch, and is not cached.
-  const first = sortOut(reply, source);
+  const first = matchToKeys(reply, source);
   const found: unknown[][] = [];
   const fail = (key: unknown, error: Error): void => void found.push([new FailedKey(key, error)]);
 
   const ask: Ask<unknown> = async (group, round) => {
     const { byKey, strays, rebuilt } =
-      round === 0 ? first : sortOut(await source.ask(group), source);
+      round === 0 ? first : matchToKeys(await source.ask(group), source);
     const rowProvesNothing = source.groups || rebuilt;
     const inDoubt: unknown[] = [];
     for (const key of group) {
@@ -41,7 +41,7 @@ export async function fetchRows(keys: readonly unknown[], source: RowSource): Pr
     return undefined;
   };
 
-  await askApart(keys, ask, fail);
+  await retryInGroups(keys, ask, fail);
   return found.flat();
 }
 
@@ -61,7 +61,7 @@ interface Outcome {
  * Ties rows and errors to keys. A stray error is that of some key, but took the row that would say
  * which. An error that is of no key in particular is thrown.
  */
-function sortOut(reply: Reply, source: RowSource) {
+function matchToKeys(reply: Reply, source: RowSource) {
   const data = copy(reply.data);
   const byKey = new Map<KeyId, Outcome>();
   const byRow = new Map<unknown, Outcome>();

@@ -7,20 +7,20 @@ import {
 } from 'graphql';
 import { getOwn, type Data } from '../json/values.ts';
 import { nameNode, selectionSetOf } from '../query/ast-nodes.ts';
-import { wrap, type Slot } from '../query/keyed-fields.ts';
+import { wrapInFragments, type KeyedField } from '../query/keyed-fields.ts';
 import type { Load } from '../query/load.ts';
-import { fill, renameVariables } from '../query/rename-variables.ts';
+import { fillTemplate, renameVariables } from '../query/rename-variables.ts';
 
 type Rename = (name: string) => string;
 
 /** One place in one caller's result, and where its value is in the merged result. */
-export interface Use {
+export interface CallerField {
   readonly load: Load;
   /** The caller's response key. */
   readonly key: string;
-  readonly branch: Branch;
-  readonly parent: Use | undefined;
-  children: Use[] | undefined;
+  readonly mergedField: MergedField;
+  readonly parent: CallerField | undefined;
+  children: CallerField[] | undefined;
   /** Whether the remote runs all that is below it in the order that the caller wrote. */
   inOrder: boolean;
 }
@@ -30,12 +30,12 @@ export interface Use {
  * key, so fields cannot conflict, whatever their types. And a key is in the reply exactly when its
  * own conditions held, so no `__typename` is needed to take the reply apart.
  */
-export class Branch {
+export class MergedField {
   readonly alias: string;
   readonly position: number;
-  readonly uses: Use[] = [];
-  private byId: Map<string, Branch> | undefined = undefined;
-  private byAlias: Map<string, Branch> | undefined = undefined;
+  readonly callers: CallerField[] = [];
+  private byId: Map<string, MergedField> | undefined = undefined;
+  private byAlias: Map<string, MergedField> | undefined = undefined;
   private readonly selections: SelectionNode[] = [];
 
   constructor(alias: string, position: number) {
@@ -43,56 +43,57 @@ export class Branch {
     this.position = position;
   }
 
-  child(alias: string): Branch | undefined {
+  child(alias: string): MergedField | undefined {
     return this.byAlias?.get(alias);
   }
 
-  /** Adds what is missing of the slots below this branch, and ties each to `use`. */
-  add(slots: readonly Slot[], use: Use, rename: Rename): void {
+  /** Adds what is missing of the slots below this branch, and ties each to `caller`. */
+  add(keyedFields: readonly KeyedField[], caller: CallerField, rename: Rename): void {
     let last = -1;
-    use.children = slots.map((slot) => {
-      const id = fill(slot.template, rename);
-      const branch = this.byId?.get(id) ?? this.grow(id, slot, rename);
-      const child = branch.useFor(use.load, slot.key, use);
-      if (slot.children) branch.add(slot.children, child, rename);
-      use.inOrder &&= child.inOrder && branch.position > last && slot.occurrences.length === 1;
-      last = branch.position;
+    caller.children = keyedFields.map((keyed) => {
+      const id = fillTemplate(keyed.template, rename);
+      const mergedField = this.byId?.get(id) ?? this.grow(id, keyed, rename);
+      const child = mergedField.addCaller(caller.load, keyed.key, caller);
+      if (keyed.children) mergedField.add(keyed.children, child, rename);
+      caller.inOrder &&=
+        child.inOrder && mergedField.position > last && keyed.occurrences.length === 1;
+      last = mergedField.position;
       return child;
     });
   }
 
-  useFor(load: Load, key: string, parent: Use | undefined): Use {
-    const use = { load, key, branch: this, parent, children: undefined, inOrder: true };
-    this.uses.push(use);
-    return use;
+  addCaller(load: Load, key: string, parent: CallerField | undefined): CallerField {
+    const caller = { load, key, mergedField: this, parent, children: undefined, inOrder: true };
+    this.callers.push(caller);
+    return caller;
   }
 
   get selectionSet() {
     return selectionSetOf(this.selections);
   }
 
-  private grow(id: string, slot: Slot, rename: Rename): Branch {
+  private grow(id: string, keyed: KeyedField, rename: Rename): MergedField {
     const byAlias = (this.byAlias ??= new Map());
-    let alias = slot.occurrences[0].field.name.value;
+    let alias = keyed.occurrences[0].field.name.value;
     for (let next = byAlias.size; byAlias.has(alias); next++) alias = `_${next}`;
-    const branch = new Branch(alias, byAlias.size);
-    byAlias.set(alias, branch);
-    (this.byId ??= new Map()).set(id, branch);
-    for (const occurrence of slot.occurrences) {
+    const mergedField = new MergedField(alias, byAlias.size);
+    byAlias.set(alias, mergedField);
+    (this.byId ??= new Map()).set(id, mergedField);
+    for (const occurrence of keyed.occurrences) {
       const field = renameVariables(occurrence.field, rename);
       const conditions = occurrence.conditions.map((condition) => ({
         ...condition,
         directives: condition.directives?.map((directive) => renameVariables(directive, rename)),
       }));
       this.append(
-        wrap(conditions, {
+        wrapInFragments(conditions, {
           ...field,
           alias: alias === field.name.value ? undefined : nameNode(alias),
-          selectionSet: slot.children ? branch.selectionSet : field.selectionSet,
+          selectionSet: keyed.children ? mergedField.selectionSet : field.selectionSet,
         }),
       );
     }
-    return branch;
+    return mergedField;
   }
 
   /** Neighbours with the same type condition share its braces. */
@@ -114,19 +115,19 @@ function isPlainCondition(
   return node?.kind === Kind.INLINE_FRAGMENT && !node.directives?.length;
 }
 
-export interface Merged {
+export interface MergedQuery {
   readonly document: DocumentNode;
   readonly operationName: string | undefined;
   readonly variables: Data;
   /** Its uses are those of the loads, in order. */
-  readonly root: Branch;
+  readonly root: MergedField;
   /** For each load, the merged names of its variables by its own. */
   readonly variableNames: readonly ReadonlyMap<string, string>[];
 }
 
 /** One query for loads that `groupLoads` put together. */
-export function merge(loads: readonly Load[]): Merged {
-  const root = new Branch('', 0);
+export function mergeQueries(loads: readonly Load[]): MergedQuery {
+  const root = new MergedField('', 0);
   const variables: Data = {};
   const variableDefinitions: VariableDefinitionNode[] = [];
   const namesById = new Map<string, string>();
@@ -134,7 +135,7 @@ export function merge(loads: readonly Load[]): Merged {
   const variableNames = loads.map((load) => {
     const names = new Map<string, string>();
     const rename: Rename = (name) => names.get(name)!;
-    load.plan.variables.forEach(({ name, definition }, index) => {
+    load.prepared.variables.forEach(({ name, definition }, index) => {
       const id = load.variableIds[index];
       const known = namesById.get(id);
       const shared = known ?? `v${namesById.size}`;
@@ -145,12 +146,12 @@ export function merge(loads: readonly Load[]): Merged {
       const value = getOwn(load.variables, name);
       if (value !== undefined) variables[shared] = value;
     });
-    root.add(load.plan.slots!, root.useFor(load, '', undefined), rename);
+    root.add(load.prepared.keyedFields!, root.addCaller(load, '', undefined), rename);
     return names;
   });
 
-  const name = loads.find(({ plan }) => plan.operation.name)?.plan.operation.name;
-  const directives = (loads[0].plan.operation.directives ?? []).map((directive) =>
+  const name = loads.find(({ prepared }) => prepared.operation.name)?.prepared.operation.name;
+  const directives = (loads[0].prepared.operation.directives ?? []).map((directive) =>
     renameVariables(directive, (variable) => variableNames[0].get(variable)!),
   );
   const operation = {
@@ -159,14 +160,16 @@ export function merge(loads: readonly Load[]): Merged {
     name,
     variableDefinitions,
     directives,
-    selectionSet: loads.some(({ plan }) => plan.namesRootType) ? onQuery(root) : root.selectionSet,
+    selectionSet: loads.some(({ prepared }) => prepared.namesRootType)
+      ? onQuery(root)
+      : root.selectionSet,
   } as const;
   const document = { kind: Kind.DOCUMENT, definitions: [operation] } as const;
   return { document, operationName: name?.value, variables, root, variableNames };
 }
 
 /** Puts back the condition that the plans left out, for the remote to check. */
-function onQuery({ selectionSet }: Branch) {
+function onQuery({ selectionSet }: MergedField) {
   const typeCondition = { kind: Kind.NAMED_TYPE, name: nameNode('Query') } as const;
   return selectionSetOf([{ kind: Kind.INLINE_FRAGMENT, typeCondition, selectionSet }]);
 }

@@ -9,20 +9,20 @@ interface Occurrence {
 }
 
 /** All that one caller selects under one response key. */
-export interface Slot {
+export interface KeyedField {
   readonly key: string;
   /** Slots that fill this in alike are asked once, whatever their keys. */
   readonly template: Template;
   readonly occurrences: readonly Occurrence[];
   /** Missing when the value is taken whole. */
-  readonly children: readonly Slot[] | undefined;
+  readonly children: readonly KeyedField[] | undefined;
 }
 
 /** Groups selections, which have no named fragments, by response key. */
-export function outline(selections: readonly SelectionNode[]): Slot[] {
+export function groupByResponseKey(selections: readonly SelectionNode[]): KeyedField[] {
   const byKey = new Map<string, Occurrence[]>();
   collect(selections, [], byKey);
-  return Array.from(byKey, ([key, occurrences]) => slotOf(key, occurrences));
+  return Array.from(byKey, ([key, occurrences]) => keyedFieldOf(key, occurrences));
 }
 
 function collect(
@@ -52,14 +52,14 @@ function narrows(fragment: InlineFragmentNode, outer: readonly InlineFragmentNod
  * Only the schema knows whether unlike fields under one key apply together, exclude each other or
  * conflict. Such a slot is sent as written, under one alias, so that the remote still decides.
  */
-function slotOf(key: string, occurrences: readonly Occurrence[]): Slot {
+function keyedFieldOf(key: string, occurrences: readonly Occurrence[]): KeyedField {
   const [head, ...others] = occurrences.map(headOf);
   const alike = others.every(
     ({ text, variables }) => text === head.text && variables.join() === head.variables.join(),
   );
   if (!alike) {
     const template = templateOf(
-      occurrences.map(({ conditions, field }) => wrap(conditions, field)),
+      occurrences.map(({ conditions, field }) => wrapInFragments(conditions, field)),
     );
     return { key, template, occurrences, children: undefined };
   }
@@ -70,17 +70,22 @@ function slotOf(key: string, occurrences: readonly Occurrence[]): Slot {
     occurrences: [{ conditions, field: { ...field, selectionSet: undefined } }],
     children:
       field.selectionSet &&
-      outline(occurrences.flatMap((each) => each.field.selectionSet!.selections)),
+      groupByResponseKey(occurrences.flatMap((each) => each.field.selectionSet!.selections)),
   };
 }
 
 /** What a field is apart from its selections, though not apart from whether it has any. */
 function headOf({ conditions, field }: Occurrence): Template {
-  const { text, variables } = templateOf([wrap(conditions, { ...field, selectionSet: undefined })]);
+  const { text, variables } = templateOf([
+    wrapInFragments(conditions, { ...field, selectionSet: undefined }),
+  ]);
   return { text: field.selectionSet ? `${text}{}` : text, variables };
 }
 
-export function wrap(conditions: readonly InlineFragmentNode[], field: FieldNode): SelectionNode {
+export function wrapInFragments(
+  conditions: readonly InlineFragmentNode[],
+  field: FieldNode,
+): SelectionNode {
   return conditions.reduceRight<SelectionNode>(
     (inner, condition) => ({ ...condition, selectionSet: selectionSetOf([inner]) }),
     field,

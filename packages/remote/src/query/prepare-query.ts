@@ -9,7 +9,7 @@ import {
   type VariableDefinitionNode,
 } from 'graphql';
 import { inlineFragments } from './inline-fragments.ts';
-import { outline, type Slot } from './keyed-fields.ts';
+import { groupByResponseKey, type KeyedField } from './keyed-fields.ts';
 import { templateOf, type Template } from './rename-variables.ts';
 
 /** In characters of the queries, as those with values pasted in are without number. */
@@ -24,7 +24,7 @@ interface Variable {
 }
 
 /** What is known of a query before its variables are. */
-export interface Plan {
+export interface PreparedQuery {
   readonly id: number;
   readonly document: DocumentNode;
   readonly operation: OperationDefinitionNode;
@@ -34,17 +34,17 @@ export interface Plan {
   /** The root selections, with fragments written out. */
   readonly selections: readonly SelectionNode[];
   /** Missing when the query must be sent as it is. */
-  readonly slots: readonly Slot[] | undefined;
-  /** Whether `slots` leave out a condition `on Query`. */
+  readonly keyedFields: readonly KeyedField[] | undefined;
+  /** Whether `keyedFields` leave out a condition `on Query`. */
   readonly namesRootType: boolean;
   /** Every name in the document. */
   readonly names: ReadonlySet<string>;
 }
 
 /** Gives the plan of a query, and keeps the recent ones. */
-export function createPlanner(owner: string): (query: unknown) => Plan {
+export function createPreparer(owner: string): (query: unknown) => PreparedQuery {
   const texts = new WeakMap<DocumentNode, string>();
-  const plans = new Map<string, Plan>();
+  const cache = new Map<string, PreparedQuery>();
   let cachedText = 0;
   let count = 0;
 
@@ -60,17 +60,17 @@ export function createPlanner(owner: string): (query: unknown) => Plan {
 
   return (query) => {
     const text = textOf(query);
-    let plan = plans.get(text);
-    if (plan !== undefined) return plan;
+    let prepared = cache.get(text);
+    if (prepared !== undefined) return prepared;
     const document = typeof query === 'string' ? parseQuery(owner, query) : (query as DocumentNode);
-    plan = planOf(++count, document, operationOf(owner, document));
+    prepared = prepare(++count, document, operationOf(owner, document));
     if (cachedText > MAX_CACHED_TEXT) {
-      plans.clear();
+      cache.clear();
       cachedText = 0;
     }
-    plans.set(text, plan);
+    cache.set(text, prepared);
     cachedText += text.length;
-    return plan;
+    return prepared;
   };
 }
 
@@ -97,11 +97,15 @@ function operationOf(owner: string, { definitions }: DocumentNode): OperationDef
   return operations[0];
 }
 
-function planOf(id: number, document: DocumentNode, operation: OperationDefinitionNode): Plan {
+function prepare(
+  id: number,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+): PreparedQuery {
   const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
   const { selections, faithful } = inlineFragments(operation.selectionSet, fragments);
   const definitions = operation.variableDefinitions ?? [];
-  const { names, used, isIncremental } = survey(document);
+  const { names, used, isIncremental } = scanDocument(document);
   // Merging would hide these mistakes, so that a query would fail only when it happened to be alone.
   const isSound =
     faithful &&
@@ -109,8 +113,8 @@ function planOf(id: number, document: DocumentNode, operation: OperationDefiniti
     definitions.every(({ variable }) => used.delete(variable.name.value)) &&
     used.size === 0;
   const merges = isSound && !isIncremental && operation.operation === 'query';
-  const slots = merges ? outline(selections.map(withoutRootType)) : undefined;
-  const compared = comparedVariables(slots ?? []);
+  const keyedFields = merges ? groupByResponseKey(selections.map(withoutRootType)) : undefined;
+  const compared = comparedVariables(keyedFields ?? []);
   return {
     id,
     document,
@@ -118,15 +122,15 @@ function planOf(id: number, document: DocumentNode, operation: OperationDefiniti
     variables: definitions.map((definition) => variableOf(definition, compared)),
     directives: templateOf(operation.directives ?? []),
     selections,
-    slots,
+    keyedFields,
     namesRootType: selections.some((node) => withoutRootType(node) !== node),
     names,
   };
 }
 
 /** Where the remote checks that fields agree, two variables must stay two though they are equal. */
-function comparedVariables(slots: readonly Slot[]): string[] {
-  return slots.flatMap(({ occurrences, template, children }) => {
+function comparedVariables(keyedFields: readonly KeyedField[]): string[] {
+  return keyedFields.flatMap(({ occurrences, template, children }) => {
     if (occurrences.length === 1) return comparedVariables(children ?? []);
     return new Set(template.variables).size > 1 ? template.variables : [];
   });
@@ -143,7 +147,7 @@ function variableOf(definition: VariableDefinitionNode, compared: readonly strin
   };
 }
 
-function survey(document: DocumentNode) {
+function scanDocument(document: DocumentNode) {
   const found = { names: new Set<string>(), used: new Set<string>(), isIncremental: false };
   visit(document, {
     Name: ({ value }) => void found.names.add(value),

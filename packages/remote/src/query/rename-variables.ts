@@ -44,7 +44,10 @@ export function templateOf(nodes: readonly ASTNode[]): Template {
   return { text: nodes.map((node) => print(renameVariables(node, takeOut))).join(' '), variables };
 }
 
-export function fill({ text, variables }: Template, valueOf: (name: string) => string): string {
+export function fillTemplate(
+  { text, variables }: Template,
+  valueOf: (name: string) => string,
+): string {
   let id = text;
   for (const name of variables) id += `\n${valueOf(name)}`;
   return id;

@@ -9,7 +9,7 @@ export function fieldsOf(selections: readonly SelectionNode[]): FieldNode[] {
   });
 }
 
-export function keysOf(fields: readonly FieldNode[]): string[] {
+export function responseKeysOf(fields: readonly FieldNode[]): string[] {
   return [...new Set(fields.map((field) => (field.alias ?? field.name).value))];
 }
 
@@ -17,10 +17,10 @@ export function keysOf(fields: readonly FieldNode[]): string[] {
 export function pathToLeaf(owner: string, selections: readonly SelectionNode[]): string[] {
   const path: string[] = [];
   for (let fields = fieldsOf(selections); fields.length > 0;) {
-    const keys = keysOf(fields);
+    const keys = responseKeysOf(fields);
     if (keys.length > 1) {
       throw new TypeError(
-        `${owner}: loadValue takes a query with one leaf, but this one selects both "${keys[0]}" and "${keys[1]}". Use load for several.`,
+        `${owner}: loadValue takes a query with one leaf, but this one selects both "${keys[0]}" and "${keys[1]}". CallerField load for several.`,
       );
     }
     path.push(keys[0]);

@@ -39,7 +39,7 @@ export function isRefusal(error: ReplyError): boolean {
 }
 
 /** Whether the errors of a request that did not run are the fault of something in it. */
-export function blameTheQuery(errors: readonly ReplyError[]): boolean {
+export function isQueryAtFault(errors: readonly ReplyError[]): boolean {
   return errors.some((error) => causeOf(error) === 'invalid') && !errors.some(isRefusal);
 }
 

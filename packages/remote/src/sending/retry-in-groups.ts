@@ -16,7 +16,7 @@ export type Ask<Item> = (items: readonly Item[], round: number) => Promise<Unans
  * Asks for all items, then for the unanswered in ever smaller groups, and at last one by one. A
  * request that rejects fails only its own items.
  */
-export async function askApart<Item>(
+export async function retryInGroups<Item>(
   items: readonly Item[],
   ask: Ask<Item>,
   fail: (item: Item, error: Error) => void,
@@ -32,7 +32,7 @@ export async function askApart<Item>(
   }
   if (!unanswered) return;
   const groups = regroup(unanswered, round + 1).filter((group) => group.length > 0);
-  await Promise.all(groups.map((group) => askApart(group, ask, fail, round + 1)));
+  await Promise.all(groups.map((group) => retryInGroups(group, ask, fail, round + 1)));
 }
 
 function regroup<Item>({ bystanders, suspects }: Unanswered<Item>, round: number) {

@@ -16,13 +16,13 @@ interface Request {
 
 export type Send = (request: Request) => Promise<Reply>;
 
-export function requestOf({ plan: { document, operation }, variables }: Load): Request {
+export function requestOf({ prepared: { document, operation }, variables }: Load): Request {
   const operationName = operation.name?.value;
   return { document, variables, operationType: operation.operation, operationName };
 }
 
 /** Sends the requests of one batch. It rejects unless a GraphQL response comes back. */
-export function sender(
+export function createSender(
   owner: string,
   executor: Executor,
   { context, signal }: FetchOptions<unknown>,

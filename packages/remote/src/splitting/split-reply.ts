@@ -1,30 +1,30 @@
 import { getOwn, isRecord, setOwn, type Data } from '../json/values.ts';
-import type { Branch, Merged, Use } from '../merging/merge-queries.ts';
+import type { CallerField, MergedField, MergedQuery } from '../merging/merge-queries.ts';
 import type { Load } from '../query/load.ts';
-import { blameTheQuery, endsRetries, isRefusal } from '../sending/error-causes.ts';
+import { endsRetries, isQueryAtFault, isRefusal } from '../sending/error-causes.ts';
 import { pathOf, type Path, type Reply, type ReplyError } from '../sending/reply.ts';
 import type { Unanswered } from '../sending/retry-in-groups.ts';
 import { suspectsOf } from './suspects.ts';
 
 /** An error that lies in a field of the merged document. */
-interface Failure {
+interface FieldFailure {
   readonly error: ReplyError;
   readonly path: Path;
   /** The deepest branch on its path, and how many segments lead to it. */
-  readonly branch: Branch;
+  readonly mergedField: MergedField;
   readonly depth: number;
 }
 
 /** A place in the merged data that a failure further down turned to `null`. */
-interface Loss {
-  readonly branch: Branch;
+interface NullBubble {
+  readonly mergedField: MergedField;
   readonly place: Path;
-  readonly failures: Failure[];
+  readonly failures: FieldFailure[];
 }
 
 /** Gives each load its part of the reply, but for those that would have got something else alone. */
-export function split(
-  merged: Merged,
+export function splitReply(
+  merged: MergedQuery,
   { data, errors }: Reply,
   round: number,
   answer: (load: Load, reply: Reply) => void,
@@ -32,80 +32,84 @@ export function split(
   const { root } = merged;
   const failures = errors.map((error) => locate(root, error));
   const general = errors.filter((_, index) => failures[index] === undefined);
-  if (data == null && blameTheQuery(general)) return suspectsOf(merged, general);
+  if (data == null && isQueryAtFault(general)) return suspectsOf(merged, general);
 
   const errorsOf = errorsByLoad(root, errors, failures);
   const bystanders = new Set<Load>();
   const suspects = new Set<Load>();
   const isRefused = general.some(isRefusal);
-  for (const loss of isRefused ? [] : lossesOf(root, data, failures)) {
-    const refusal = loss.failures.find(({ error }) => endsRetries(error, round))?.error;
-    for (const [use, owned] of sharesOf(loss)) {
+  for (const bubble of isRefused ? [] : nullBubblesOf(root, data, failures)) {
+    const refusal = bubble.failures.find(({ error }) => endsRetries(error, round))?.error;
+    for (const [caller, owned] of sharesOf(bubble)) {
       // Any of the failures may be the one that spread, and the first to happen hides the later.
-      if (owned === loss.failures.length && use.inOrder) continue;
-      if (refusal === undefined) (owned > 0 ? suspects : bystanders).add(use.load);
+      if (owned === bubble.failures.length && caller.inOrder) continue;
+      if (refusal === undefined) (owned > 0 ? suspects : bystanders).add(caller.load);
       else if (owned === 0) {
-        const path = translate(use, loss.place, loss.place.length);
-        errorsOf.get(use.load)!.push(relocated(refusal, path));
+        const path = toCallerPath(caller, bubble.place, bubble.place.length);
+        errorsOf.get(caller.load)!.push(relocated(refusal, path));
       }
     }
   }
 
-  for (const use of root.uses) {
-    const { load } = use;
+  for (const caller of root.callers) {
+    const { load } = caller;
     if (suspects.has(load)) bystanders.delete(load);
     else if (!bystanders.has(load)) {
       const own = errorsOf.get(load)!;
-      if (!use.inOrder) own.sort((a, b) => comparePaths(use, a.path ?? [], b.path ?? []));
-      answer(load, { data: project(use, data) as Reply['data'], errors: own });
+      if (!caller.inOrder) own.sort((a, b) => comparePaths(caller, a.path ?? [], b.path ?? []));
+      answer(load, { data: project(caller, data) as Reply['data'], errors: own });
     }
   }
   return { bystanders: [...bystanders], suspects: [...suspects] };
 }
 
 /** The caller's fields under the caller's keys. Leaves are never looked into. */
-function project(use: Use, value: unknown): unknown {
-  if (use.children === undefined) return value;
-  if (Array.isArray(value)) return value.map((item) => project(use, item));
+function project(caller: CallerField, value: unknown): unknown {
+  if (caller.children === undefined) return value;
+  if (Array.isArray(value)) return value.map((item) => project(caller, item));
   if (!isRecord(value)) return value;
   const own: Data = {};
-  for (const child of use.children) {
-    const inner = getOwn(value, child.branch.alias);
+  for (const child of caller.children) {
+    const inner = getOwn(value, child.mergedField.alias);
     if (inner !== undefined) setOwn(own, child.key, project(child, inner));
   }
   return own;
 }
 
-function locate(root: Branch, error: ReplyError): Failure | undefined {
+function locate(root: MergedField, error: ReplyError): FieldFailure | undefined {
   const path = pathOf(error);
   if (path === undefined) return undefined;
-  const { branch, depth } = descend(root, path, path.length);
-  return branch === root ? undefined : { error, path, branch, depth };
+  const { mergedField, depth } = descend(root, path, path.length);
+  return mergedField === root ? undefined : { error, path, mergedField, depth };
 }
 
-function descend(root: Branch, path: Path, length: number): { branch: Branch; depth: number } {
-  let branch = root;
+function descend(
+  root: MergedField,
+  path: Path,
+  length: number,
+): { mergedField: MergedField; depth: number } {
+  let mergedField = root;
   let depth = 0;
   for (; depth < length; depth++) {
     const segment = path[depth];
-    const next = typeof segment === 'string' ? branch.child(segment) : branch;
+    const next = typeof segment === 'string' ? mergedField.child(segment) : mergedField;
     if (next === undefined) break;
-    branch = next;
+    mergedField = next;
   }
-  return { branch, depth };
+  return { mergedField, depth };
 }
 
 function errorsByLoad(
-  root: Branch,
+  root: MergedField,
   errors: readonly ReplyError[],
-  failures: readonly (Failure | undefined)[],
+  failures: readonly (FieldFailure | undefined)[],
 ): Map<Load, ReplyError[]> {
-  const errorsOf = new Map(root.uses.map(({ load }) => [load, [] as ReplyError[]]));
+  const errorsOf = new Map(root.callers.map(({ load }) => [load, [] as ReplyError[]]));
   errors.forEach((error, index) => {
     const failure = failures[index];
-    for (const use of (failure?.branch ?? root).uses) {
-      const path = failure && translate(use, failure.path, failure.depth);
-      errorsOf.get(use.load)!.push(relocated(error, path));
+    for (const caller of (failure?.mergedField ?? root).callers) {
+      const path = failure && toCallerPath(caller, failure.path, failure.depth);
+      errorsOf.get(caller.load)!.push(relocated(error, path));
     }
   });
   return errorsOf;
@@ -115,39 +119,39 @@ function relocated({ message, extensions, originalError }: ReplyError, path?: Pa
   return { message, extensions, originalError, path };
 }
 
-/** Replaces the aliases in the first `depth` segments, which lead to `use`, by the caller's keys. */
-function translate(use: Use, path: Path, depth: number): Path {
+/** Replaces the aliases in the first `depth` segments, which lead to `caller`, by the caller's keys. */
+function toCallerPath(caller: CallerField, path: Path, depth: number): Path {
   const own = [...path];
   for (let at = depth - 1; at >= 0; at--) {
     if (typeof own[at] !== 'string') continue;
-    own[at] = use.key;
-    use = use.parent!;
+    own[at] = caller.key;
+    caller = caller.parent!;
   }
   return own;
 }
 
 /** In the order of the caller's own query, so that its first error does not depend on the others. */
-function comparePaths(use: Use, a: Path, b: Path): number {
+function comparePaths(caller: CallerField, a: Path, b: Path): number {
   for (let at = 0; at < a.length && at < b.length; at++) {
     const [left, right] = [a[at], b[at]];
     if (typeof left === 'number' && typeof right === 'number') {
       if (left !== right) return left - right;
       continue;
     }
-    const children = use.children ?? [];
+    const children = caller.children ?? [];
     const index = children.findIndex(({ key }) => key === left);
     if (left !== right || index < 0) return index - children.findIndex(({ key }) => key === right);
-    use = children[index];
+    caller = children[index];
   }
   return a.length - b.length;
 }
 
-function lossesOf(
-  root: Branch,
+function nullBubblesOf(
+  root: MergedField,
   data: unknown,
-  failures: readonly (Failure | undefined)[],
-): Iterable<Loss> {
-  const losses = new Map<string, Loss>();
+  failures: readonly (FieldFailure | undefined)[],
+): Iterable<NullBubble> {
+  const bubbles = new Map<string, NullBubble>();
   for (const failure of failures) {
     if (failure === undefined) continue;
     const { path } = failure;
@@ -155,25 +159,25 @@ function lossesOf(
     for (let value = data; value != null && length < path.length; length++) {
       value = getOwn(value, path[length]);
     }
-    const { branch } = descend(root, path, length);
+    const { mergedField } = descend(root, path, length);
     // Within the failed field itself, all who share it fare alike.
-    if (branch === failure.branch) continue;
+    if (mergedField === failure.mergedField) continue;
     const place = path.slice(0, length);
     const id = place.join('.');
-    if (!losses.has(id)) losses.set(id, { branch, place, failures: [] });
-    losses.get(id)!.failures.push(failure);
+    if (!bubbles.has(id)) bubbles.set(id, { mergedField, place, failures: [] });
+    bubbles.get(id)!.failures.push(failure);
   }
-  return losses.values();
+  return bubbles.values();
 }
 
 /** For each use of the lost place, how many of its failures lie in that use's own selection. */
-function sharesOf(loss: Loss): Map<Use, number> {
-  const shares = new Map(loss.branch.uses.map((use) => [use, 0]));
-  for (const { branch } of loss.failures) {
-    const owners = new Set<Use>();
-    for (let use of branch.uses) {
-      while (use.branch !== loss.branch) use = use.parent!;
-      owners.add(use);
+function sharesOf(bubble: NullBubble): Map<CallerField, number> {
+  const shares = new Map(bubble.mergedField.callers.map((caller) => [caller, 0]));
+  for (const { mergedField } of bubble.failures) {
+    const owners = new Set<CallerField>();
+    for (let caller of mergedField.callers) {
+      while (caller.mergedField !== bubble.mergedField) caller = caller.parent!;
+      owners.add(caller);
     }
     for (const owner of owners) shares.set(owner, shares.get(owner)! + 1);
   }

@@ -1,4 +1,4 @@
-import type { Merged } from '../merging/merge-queries.ts';
+import type { MergedQuery } from '../merging/merge-queries.ts';
 import type { Load } from '../query/load.ts';
 import type { ReplyError } from '../sending/reply.ts';
 import type { Unanswered } from '../sending/retry-in-groups.ts';
@@ -7,8 +7,8 @@ import type { Unanswered } from '../sending/retry-in-groups.ts';
  * Guesses which loads made a request invalid from the names that its errors quote, since locations
  * refer to the executor's own printing. A wrong guess costs requests, never a wrong result.
  */
-export function suspectsOf(merged: Merged, errors: readonly ReplyError[]): Unanswered<Load> {
-  const loads = merged.root.uses.map(({ load }) => load);
+export function suspectsOf(merged: MergedQuery, errors: readonly ReplyError[]): Unanswered<Load> {
+  const loads = merged.root.callers.map(({ load }) => load);
   const usersOf = indexNames(loads, merged);
   const suspects = new Set<Load>();
   for (const message of new Set(errors.map((error) => error.message))) {
@@ -25,11 +25,11 @@ export function suspectsOf(merged: Merged, errors: readonly ReplyError[]): Unans
   return { bystanders: loads.filter((load) => !suspects.has(load)), suspects: [...suspects] };
 }
 
-function indexNames(loads: readonly Load[], { variableNames }: Merged): Map<string, Load[]> {
+function indexNames(loads: readonly Load[], { variableNames }: MergedQuery): Map<string, Load[]> {
   const usersOf = new Map<string, Load[]>();
   loads.forEach((load, index) => {
     const variables = Array.from(variableNames[index].values(), (name) => `$${name}`);
-    for (const name of [...load.plan.names, ...variables]) {
+    for (const name of [...load.prepared.names, ...variables]) {
       if (!usersOf.has(name)) usersOf.set(name, []);
       usersOf.get(name)!.push(load);
     }
