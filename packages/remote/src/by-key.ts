@@ -5,7 +5,13 @@ import { fetchRows } from './fetch-rows.ts';
 import { isRecord, type Data } from './json/values.ts';
 import { createLoad } from './query/load.ts';
 import type { PreparedQuery } from './query/prepare-query.ts';
-import { fieldsOf, responseKeysOf, valueAt } from './query/response-paths.ts';
+import {
+  fieldsOf,
+  responseKeyOf,
+  responseKeysOf,
+  subfieldsOf,
+  valueAt,
+} from './query/response-paths.ts';
 import { requestOf, type Send } from './sending/send.ts';
 import type { ByKeyOptions } from './types.ts';
 
@@ -152,8 +158,7 @@ function pathFinder(
         `${owner}: "rows" names "${key}", which the query does not select there.${didYouMean(key, keys)}`,
       );
     }
-    const matching = fields.filter((field) => (field.alias ?? field.name).value === key);
-    fields = fieldsOf(matching.flatMap((field) => field.selectionSet?.selections ?? []));
+    fields = subfieldsOf(fields.filter((field) => responseKeyOf(field) === key));
   }
   return (data) => valueAt(data, path);
 }

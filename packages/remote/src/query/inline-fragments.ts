@@ -1,5 +1,7 @@
+import { fragmentsOf } from '@sluice/core';
 import {
   Kind,
+  type DocumentNode,
   type FragmentDefinitionNode,
   type FragmentSpreadNode,
   type SelectionNode,
@@ -17,11 +19,8 @@ interface Inlined {
 }
 
 /** Writes each named fragment out where it is spread, and puts arguments in one order. */
-export function inlineFragments(
-  root: SelectionSetNode,
-  definitions: readonly FragmentDefinitionNode[],
-): Inlined {
-  const fragments = new Map(definitions.map((fragment) => [fragment.name.value, fragment]));
+export function inlineFragments(root: SelectionSetNode, document: DocumentNode): Inlined {
+  const fragments = fragmentsOf(document);
   const used = new Set<FragmentDefinitionNode>();
   const open = new Set<FragmentDefinitionNode>();
   let count = 0;
@@ -46,7 +45,7 @@ export function inlineFragments(
   }
 
   function inlineSpread(spread: FragmentSpreadNode): SelectionNode | [] {
-    const fragment = fragments.get(spread.name.value);
+    const fragment: FragmentDefinitionNode | undefined = fragments[spread.name.value];
     if (fragment === undefined || open.has(fragment) || count > MAX_SELECTIONS) {
       faithful = false;
       return [];
@@ -66,7 +65,8 @@ export function inlineFragments(
   }
 
   const { selections } = inlineSet(root);
-  return { selections, faithful: faithful && used.size === definitions.length };
+  // Any definition but the operation and the fragments it spreads is a mistake.
+  return { selections, faithful: faithful && used.size === document.definitions.length - 1 };
 }
 
 /** An inline fragment has no place for arguments, and may not allow a remote's own directives. */

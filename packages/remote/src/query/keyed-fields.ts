@@ -1,6 +1,7 @@
 import { Kind, type FieldNode, type InlineFragmentNode, type SelectionNode } from 'graphql';
 import { selectionSetOf } from './ast-nodes.ts';
 import { templateOf, type Template } from './rename-variables.ts';
+import { responseKeyOf } from './response-paths.ts';
 
 /** A field where it is written: inside these fragments, outermost first. */
 interface Occurrence {
@@ -32,7 +33,7 @@ function collect(
 ): void {
   for (const node of selections) {
     if (node.kind === Kind.FIELD) {
-      const key = (node.alias ?? node.name).value;
+      const key = responseKeyOf(node);
       if (!byKey.has(key)) byKey.set(key, []);
       byKey.get(key)!.push({ conditions, field: { ...node, alias: undefined } });
     } else if (node.kind === Kind.INLINE_FRAGMENT) {

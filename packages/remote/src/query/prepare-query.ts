@@ -102,14 +102,12 @@ function prepare(
   document: DocumentNode,
   operation: OperationDefinitionNode,
 ): PreparedQuery {
-  const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
-  const { selections, faithful } = inlineFragments(operation.selectionSet, fragments);
+  const { selections, faithful } = inlineFragments(operation.selectionSet, document);
   const definitions = operation.variableDefinitions ?? [];
   const { names, used, isIncremental } = scanDocument(document);
   // Merging would hide these mistakes, so that a query would fail only when it happened to be alone.
   const isSound =
     faithful &&
-    document.definitions.length === fragments.length + 1 &&
     definitions.every(({ variable }) => used.delete(variable.name.value)) &&
     used.size === 0;
   const merges = isSound && !isIncremental && operation.operation === 'query';

@@ -9,8 +9,16 @@ export function fieldsOf(selections: readonly SelectionNode[]): FieldNode[] {
   });
 }
 
+export function subfieldsOf(fields: readonly FieldNode[]): FieldNode[] {
+  return fieldsOf(fields.flatMap((field) => field.selectionSet?.selections ?? []));
+}
+
+export function responseKeyOf(field: FieldNode): string {
+  return (field.alias ?? field.name).value;
+}
+
 export function responseKeysOf(fields: readonly FieldNode[]): string[] {
-  return [...new Set(fields.map((field) => (field.alias ?? field.name).value))];
+  return [...new Set(fields.map(responseKeyOf))];
 }
 
 /** The response keys down to the only leaf. The query says where that is: a JSON scalar hides it. */
@@ -24,7 +32,7 @@ export function pathToLeaf(owner: string, selections: readonly SelectionNode[]):
       );
     }
     path.push(keys[0]);
-    fields = fieldsOf(fields.flatMap((field) => field.selectionSet?.selections ?? []));
+    fields = subfieldsOf(fields);
   }
   return path;
 }
