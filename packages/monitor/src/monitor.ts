@@ -1,14 +1,15 @@
 import { clientOf, type Observer, type Operation, type Outcome, type Scope } from '@sluice/core';
 import { DurationDetectors } from './findings/detectors.ts';
 import { FindingLog } from './findings/finding-log.ts';
-import type { Finding } from './findings/finding.ts';
 import { findNPlusOne } from './findings/n-plus-one.ts';
 import { buildTrace } from './recording/build-trace.ts';
 import { Recorder, type Recording } from './recording/recorder.ts';
-import type { MonitorTrace } from './recording/trace.ts';
-import type { ClientIdentity, MonitorSnapshot } from './snapshot.ts';
+import type { Finding } from './snapshot/finding.ts';
+import type { ClientIdentity } from './snapshot/identity.ts';
+import type { MonitorSnapshot } from './snapshot/snapshot.ts';
+import { keepable } from './snapshot/text.ts';
+import type { MonitorTrace } from './snapshot/trace.ts';
 import { Statistics } from './stats/statistics.ts';
-import { keepable } from './text.ts';
 
 interface Settings {
   readonly slowMs: number;

@@ -10,10 +10,10 @@ import {
   type Rule,
   type SluicePlugin,
 } from '@sluice/core';
-import type { Finding } from './findings/finding.ts';
 import { serveInspector, type InspectorOptions } from './inspector/serve.ts';
 import { Monitor } from './monitor.ts';
-import type { MonitorSnapshot } from './snapshot.ts';
+import type { Finding } from './snapshot/finding.ts';
+import type { MonitorSnapshot } from './snapshot/snapshot.ts';
 
 export interface MonitorOptions<Context = unknown> extends PluginOptions<Context> {
   /** An operation that takes longer, in milliseconds, is a `slow` finding. Default 1000. */

@@ -1,7 +1,7 @@
 import { lengthOf } from '../recording/spans.ts';
-import type { MonitorTrace } from '../recording/trace.ts';
-import { formatMs, rounded } from '../text.ts';
-import type { Culprit } from './finding.ts';
+import type { Culprit } from '../snapshot/finding.ts';
+import { formatMs, rounded } from '../snapshot/text.ts';
+import type { MonitorTrace } from '../snapshot/trace.ts';
 
 const MAX_CULPRITS = 5;
 /** What took less than this share of the worst one's time is not worth naming. */

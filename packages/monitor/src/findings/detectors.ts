@@ -1,11 +1,11 @@
 import type { Outcome, Scope } from '@sluice/core';
-import type { MonitorTrace } from '../recording/trace.ts';
-import type { OperationIdentity } from '../snapshot.ts';
+import type { Culprit, Symptom } from '../snapshot/finding.ts';
+import type { OperationIdentity } from '../snapshot/identity.ts';
+import { formatMs, rounded } from '../snapshot/text.ts';
+import type { MonitorTrace } from '../snapshot/trace.ts';
 import { RecentMap } from '../stats/recent-map.ts';
-import { formatMs, rounded } from '../text.ts';
 import { Baseline, type Shift } from './baseline.ts';
 import { adviceFor, blame, describeBlame } from './blame.ts';
-import type { Culprit, Symptom } from './finding.ts';
 import { Prices, type Mispricing } from './prices.ts';
 import { Workloads } from './workload.ts';
 

@@ -1,8 +1,8 @@
 import { now } from '@sluice/core';
-import type { MonitorTrace } from '../recording/trace.ts';
-import type { OperationIdentity } from '../snapshot.ts';
+import type { Finding, Symptom } from '../snapshot/finding.ts';
+import type { OperationIdentity } from '../snapshot/identity.ts';
+import type { MonitorTrace } from '../snapshot/trace.ts';
 import { RecentMap } from '../stats/recent-map.ts';
-import type { Finding, Symptom } from './finding.ts';
 
 const MAX_OF_KIND = 50;
 const MAX_REPORTS_OF_KIND_A_MINUTE = 10;

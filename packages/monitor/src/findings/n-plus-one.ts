@@ -1,6 +1,6 @@
 import type { Recording } from '../recording/recorder.ts';
 import type { LoaderUse, Place, Row } from '../recording/rows.ts';
-import type { Symptom } from './finding.ts';
+import type { Symptom } from '../snapshot/finding.ts';
 
 /** From this many items on, a call for each is a pattern. */
 const MIN_ITEMS = 3;

@@ -1,4 +1,4 @@
-import type { MonitorTrace, TraceSpan } from '../recording/trace.ts';
+import type { MonitorTrace, TraceSpan } from '../snapshot/trace.ts';
 
 /**
  * The Trace Event format, which Perfetto opens. Slices on one thread must nest, and the spans of

@@ -1,5 +1,6 @@
 import { assertOptions, is, reportError, type ErrorListener } from '@sluice/core';
-import type { Monitor } from '../monitor.ts';
+import type { MonitorSnapshot } from '../snapshot/snapshot.ts';
+import type { MonitorTrace } from '../snapshot/trace.ts';
 import { toChromeTrace } from './chrome-trace.ts';
 import { renderPage } from './page.ts';
 
@@ -11,6 +12,11 @@ export interface InspectorOptions {
    * such as a login challenge, is sent in place of the 403. A throw refuses, and goes to `onError`.
    */
   allow: (request: Request) => boolean | Response | Promise<boolean | Response>;
+}
+
+interface MonitorReader {
+  view(): MonitorSnapshot;
+  traces(): MonitorTrace[];
 }
 
 /** What is used of the payload of Yoga's `onRequest`. */
@@ -54,7 +60,7 @@ const HEADERS = {
 
 /** The page and its data share one path, so that one rule in a proxy covers both. */
 export function serveInspector(
-  monitor: Monitor,
+  monitor: MonitorReader,
   options: InspectorOptions,
   onError: ErrorListener | undefined,
 ): YogaHooks {
@@ -107,7 +113,12 @@ function isResponse(value: unknown): value is Response {
   return typeof (value as Response | undefined)?.headers?.get === 'function';
 }
 
-function answer(monitor: Monitor, endpoint: string, method: string, query: URLSearchParams): Reply {
+function answer(
+  monitor: MonitorReader,
+  endpoint: string,
+  method: string,
+  query: URLSearchParams,
+): Reply {
   if (method !== 'GET' && method !== 'HEAD') {
     return text(405, 'The inspector can only be read.', { allow: 'GET, HEAD' });
   }
@@ -129,7 +140,7 @@ function answer(monitor: Monitor, endpoint: string, method: string, query: URLSe
 }
 
 /** The snapshot, with only enough of each trace to list it. */
-function overviewOf(monitor: Monitor): object {
+function overviewOf(monitor: MonitorReader): object {
   const view = monitor.view();
   const traces = view.traces.map(({ id, operation, startedAt, durationMs, errors }) => {
     return { id, fingerprint: operation.fingerprint, startedAt, durationMs, errors };

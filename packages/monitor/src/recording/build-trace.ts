@@ -1,8 +1,8 @@
 import { toEpochMs, type Outcome, type Scope } from '@sluice/core';
-import { keepable, rounded } from '../text.ts';
+import { keepable, rounded } from '../snapshot/text.ts';
+import type { MonitorTrace, TracePhase, TraceSpan } from '../snapshot/trace.ts';
 import type { Recording } from './recorder.ts';
 import { lengthOf, type Spans } from './spans.ts';
-import type { MonitorTrace, TracePhase, TraceSpan } from './trace.ts';
 
 const MAX_FIELDS = 200;
 const MAX_BATCHES = 50;

@@ -1,13 +1,8 @@
 import type { Operation } from '@sluice/core';
 import type { Row } from '../recording/rows.ts';
-import type {
-  ClientFigures,
-  ClientIdentity,
-  FieldFigures,
-  MonitorSnapshot,
-  OperationIdentity,
-} from '../snapshot.ts';
-import { keepable, rounded } from '../text.ts';
+import type { ClientIdentity, OperationIdentity } from '../snapshot/identity.ts';
+import type { ClientFigures, FieldFigures, MonitorSnapshot } from '../snapshot/snapshot.ts';
+import { keepable, rounded } from '../snapshot/text.ts';
 import { RecentMap } from './recent-map.ts';
 import { Tally, type Measurement } from './tally.ts';
 

@@ -1,5 +1,5 @@
-import type { Figures } from '../snapshot.ts';
-import { rounded } from '../text.ts';
+import type { Figures } from '../snapshot/snapshot.ts';
+import { rounded } from '../snapshot/text.ts';
 import { Samples } from './samples.ts';
 
 /** One finished operation or subscription event. */

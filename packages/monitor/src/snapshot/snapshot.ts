@@ -1,5 +1,6 @@
-import type { Finding } from './findings/finding.ts';
-import type { MonitorTrace } from './recording/trace.ts';
+import type { Finding } from './finding.ts';
+import type { ClientIdentity, OperationIdentity } from './identity.ts';
+import type { MonitorTrace } from './trace.ts';
 
 export interface Figures {
   count: number;
@@ -11,19 +12,6 @@ export interface Figures {
   totalMs: number;
   /** The mean. `null` without `useLimits`. */
   complexity: number | null;
-}
-
-export interface OperationIdentity {
-  fingerprint: string;
-  name: string | null;
-  type: 'query' | 'mutation' | 'subscription';
-  /** Holds no literals. Empty if the request did not parse. */
-  signature: string;
-}
-
-export interface ClientIdentity {
-  name: string | null;
-  version: string | null;
 }
 
 export interface ClientFigures extends ClientIdentity, Figures {}

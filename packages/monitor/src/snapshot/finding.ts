@@ -1,4 +1,4 @@
-import type { OperationIdentity } from '../snapshot.ts';
+import type { OperationIdentity } from './identity.ts';
 
 /** Something that took a large share of an operation's time. */
 export interface Culprit {

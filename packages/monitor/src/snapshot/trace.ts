@@ -1,4 +1,4 @@
-import type { ClientIdentity, OperationIdentity } from '../snapshot.ts';
+import type { ClientIdentity, OperationIdentity } from './identity.ts';
 
 /** Milliseconds from the start of the trace. */
 export type TraceSpan = [from: number, to: number];
