@@ -18,10 +18,10 @@ import {
   type GraphQLAbstractType,
   type GraphQLSchema,
 } from 'graphql';
-import { originOf } from './origin.ts';
 import type { Policy } from './policy.ts';
 import { allOf, asError, forbidden, type FieldRule, type TypeRule } from './rules.ts';
 import { byRuntimeType } from './runtime-type.ts';
+import { originOf } from './schema/origin.ts';
 import { screenResults, type Finding, type Judge } from './screen.ts';
 
 /** Enforces `allow`. A field with no rule, and no guarded type to return, gets no handler. */

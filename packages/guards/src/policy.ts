@@ -1,6 +1,6 @@
 import { isCompositeType, isObjectType, isUnionType, type GraphQLSchema } from 'graphql';
-import { assertCoordinates, hasFields } from './coordinates.ts';
 import { allOf, type FieldRule, type TypeRule } from './rules.ts';
+import { assertCoordinates, hasFields } from './schema/coordinates.ts';
 
 /** Finds the `allow` rules that hold for a type or a field. It is always asked of the full schema. */
 export class Policy {

@@ -8,8 +8,8 @@ import {
   type GraphQLResolveInfo,
   type GraphQLTypeResolver,
 } from 'graphql';
-import { originOf } from './origin.ts';
 import { asError } from './rules.ts';
+import { originOf } from './schema/origin.ts';
 import type { Finding, Judge } from './screen.ts';
 
 type TypeResolver = GraphQLTypeResolver<unknown, unknown>;

@@ -13,7 +13,7 @@ import {
 import { allowing } from './allow.ts';
 import { Policy } from './policy.ts';
 import type { AllowRules, VisibilityRule } from './rules.ts';
-import { visibilityOf } from './visible/visibility.ts';
+import { visibilityOf } from './visibility.ts';
 
 export interface GuardsOptions<Context = unknown> extends PluginOptions<Context> {
   /** Who may read what, by `Type`, `Type.field` or `Type.*`. What has no rule is allowed. */

@@ -12,13 +12,13 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import type { Member } from '../coordinates.ts';
-import { forbidden } from '../rules.ts';
-import { byRuntimeType } from '../runtime-type.ts';
-import { screenResults, type Judge } from '../screen.ts';
-import { Defaults, hiddenValuesOf } from './defaults.ts';
-import { filterSchema } from './filter-schema.ts';
-import { hiddenMembers, type Verdicts } from './hidden-members.ts';
+import { Defaults, hiddenValuesOf } from './filtering/defaults.ts';
+import { filterSchema } from './filtering/filter-schema.ts';
+import { hiddenMembers, type Verdicts } from './filtering/hidden-members.ts';
+import { forbidden } from './rules.ts';
+import { byRuntimeType } from './runtime-type.ts';
+import type { Member } from './schema/coordinates.ts';
+import { screenResults, type Judge } from './screen.ts';
 
 /** The schema as it is for one outcome of the rules, with all that is cached for that outcome. */
 export class View {

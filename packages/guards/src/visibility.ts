@@ -20,14 +20,14 @@ import {
   type GraphQLError,
   type GraphQLSchema,
 } from 'graphql';
-import { assertCoordinates } from '../coordinates.ts';
-import type { VisibilityRule } from '../rules.ts';
 import {
   asValidationError,
   errorsInView,
   ValidationLog,
   type HostValidation,
 } from './host-validation.ts';
+import type { VisibilityRule } from './rules.ts';
+import { assertCoordinates } from './schema/coordinates.ts';
 import { ViewCache } from './view-cache.ts';
 import { View } from './view.ts';
 

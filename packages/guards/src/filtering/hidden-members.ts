@@ -17,7 +17,7 @@ import {
   type InputValue,
   type Member,
   type Part,
-} from '../coordinates.ts';
+} from '../schema/coordinates.ts';
 
 /** For each coordinate that has a rule, whether the rule showed it. */
 export type Verdicts = ReadonlyMap<string, boolean>;

@@ -9,8 +9,8 @@ import {
   type GraphQLInputObjectType,
   type GraphQLObjectType,
 } from 'graphql';
-import type { Member } from '../coordinates.ts';
-import { setOrigin } from '../origin.ts';
+import type { Member } from '../schema/coordinates.ts';
+import { setOrigin } from '../schema/origin.ts';
 import type { Defaults } from './defaults.ts';
 
 /** A copy of the schema without the `hidden` members. */

@@ -13,7 +13,7 @@ import {
   type GraphQLNamedType,
   type GraphQLSchema,
 } from 'graphql';
-import { ownTypes, type Field, type InputValue, type Member } from '../coordinates.ts';
+import { ownTypes, type Field, type InputValue, type Member } from '../schema/coordinates.ts';
 
 type Values = Record<string, unknown>;
 
