@@ -26,7 +26,7 @@ export interface CallerField {
 }
 
 /**
- * One response key of the merged document, or its root. No two branches of a parent have the same
+ * One response key of the merged document, or its root. No two children of a parent have the same
  * key, so fields cannot conflict, whatever their types. And a key is in the reply exactly when its
  * own conditions held, so no `__typename` is needed to take the reply apart.
  */
@@ -47,7 +47,7 @@ export class MergedField {
     return this.byAlias?.get(alias);
   }
 
-  /** Adds what is missing of the slots below this branch, and ties each to `caller`. */
+  /** Adds what is missing of the fields below this one, and ties each to `caller`. */
   add(keyedFields: readonly KeyedField[], caller: CallerField, rename: Rename): void {
     let last = -1;
     caller.children = keyedFields.map((keyed) => {
@@ -119,7 +119,7 @@ export interface MergedQuery {
   readonly document: DocumentNode;
   readonly operationName: string | undefined;
   readonly variables: Data;
-  /** Its uses are those of the loads, in order. */
+  /** Its callers are those of the loads, in order. */
   readonly root: MergedField;
   /** For each load, the merged names of its variables by its own. */
   readonly variableNames: readonly ReadonlyMap<string, string>[];
@@ -168,7 +168,7 @@ export function mergeQueries(loads: readonly Load[]): MergedQuery {
   return { document, operationName: name?.value, variables, root, variableNames };
 }
 
-/** Puts back the condition that the plans left out, for the remote to check. */
+/** Puts back the condition that the prepared queries left out, for the remote to check. */
 function onQuery({ selectionSet }: MergedField) {
   const typeCondition = { kind: Kind.NAMED_TYPE, name: nameNode('Query') } as const;
   return selectionSetOf([{ kind: Kind.INLINE_FRAGMENT, typeCondition, selectionSet }]);

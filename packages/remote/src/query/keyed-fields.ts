@@ -12,7 +12,7 @@ interface Occurrence {
 /** All that one caller selects under one response key. */
 export interface KeyedField {
   readonly key: string;
-  /** Slots that fill this in alike are asked once, whatever their keys. */
+  /** Fields that fill this in alike are asked once, whatever their keys. */
   readonly template: Template;
   readonly occurrences: readonly Occurrence[];
   /** Missing when the value is taken whole. */
@@ -51,7 +51,7 @@ function narrows(fragment: InlineFragmentNode, outer: readonly InlineFragmentNod
 
 /**
  * Only the schema knows whether unlike fields under one key apply together, exclude each other or
- * conflict. Such a slot is sent as written, under one alias, so that the remote still decides.
+ * conflict. Such fields are sent as written, under one alias, so that the remote still decides.
  */
 function keyedFieldOf(key: string, occurrences: readonly Occurrence[]): KeyedField {
   const [head, ...others] = occurrences.map(headOf);

@@ -9,7 +9,7 @@ export interface Load {
   readonly prepared: PreparedQuery;
   /** Those that the query declares, as they were at the call. */
   readonly variables: Data;
-  /** The declaration and value of each of the plan's variables. */
+  /** The declaration and value of each of the query's variables. */
   readonly variableIds: readonly string[];
 }
 

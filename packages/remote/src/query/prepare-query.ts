@@ -41,7 +41,7 @@ export interface PreparedQuery {
   readonly names: ReadonlySet<string>;
 }
 
-/** Gives the plan of a query, and keeps the recent ones. */
+/** Prepares a query, and keeps the recent ones. */
 export function createPreparer(owner: string): (query: unknown) => PreparedQuery {
   const texts = new WeakMap<DocumentNode, string>();
   const cache = new Map<string, PreparedQuery>();
@@ -63,7 +63,7 @@ export function createPreparer(owner: string): (query: unknown) => PreparedQuery
     let prepared = cache.get(text);
     if (prepared !== undefined) return prepared;
     const document = typeof query === 'string' ? parseQuery(owner, query) : (query as DocumentNode);
-    prepared = prepare(++count, document, operationOf(owner, document));
+    prepared = prepareDocument(++count, document, operationOf(owner, document));
     if (cachedText > MAX_CACHED_TEXT) {
       cache.clear();
       cachedText = 0;
@@ -97,7 +97,7 @@ function operationOf(owner: string, { definitions }: DocumentNode): OperationDef
   return operations[0];
 }
 
-function prepare(
+function prepareDocument(
   id: number,
   document: DocumentNode,
   operation: OperationDefinitionNode,

@@ -28,7 +28,7 @@ export function pathToLeaf(owner: string, selections: readonly SelectionNode[]):
     const keys = responseKeysOf(fields);
     if (keys.length > 1) {
       throw new TypeError(
-        `${owner}: loadValue takes a query with one leaf, but this one selects both "${keys[0]}" and "${keys[1]}". CallerField load for several.`,
+        `${owner}: loadValue takes a query with one leaf, but this one selects both "${keys[0]}" and "${keys[1]}". Use load for several.`,
       );
     }
     path.push(keys[0]);

@@ -10,7 +10,7 @@ import { suspectsOf } from './suspects.ts';
 interface FieldFailure {
   readonly error: ReplyError;
   readonly path: Path;
-  /** The deepest branch on its path, and how many segments lead to it. */
+  /** The deepest merged field on its path, and how many segments lead to it. */
   readonly mergedField: MergedField;
   readonly depth: number;
 }
@@ -170,7 +170,7 @@ function nullBubblesOf(
   return bubbles.values();
 }
 
-/** For each use of the lost place, how many of its failures lie in that use's own selection. */
+/** For each caller of the lost place, how many of its failures lie in that caller's own selection. */
 function sharesOf(bubble: NullBubble): Map<CallerField, number> {
   const shares = new Map(bubble.mergedField.callers.map((caller) => [caller, 0]));
   for (const { mergedField } of bubble.failures) {
