@@ -10,6 +10,7 @@ export default defineConfig({
   entry: {
     index: 'src/index.ts',
     ...Object.fromEntries(plugins.map((name) => [name, `packages/${name}/src/index.ts`])),
+    loaders: 'src/loaders.ts',
   },
   format: ['esm', 'cjs'],
   platform: 'node',

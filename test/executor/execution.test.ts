@@ -6,7 +6,7 @@ import { useBreadthFirst } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { expect, test, vi } from 'vitest';
 import { gate, never, range, turn } from '../support/async.ts';
-import { breadthFirstHost, yogaHost } from '../support/hosts.ts';
+import { breadthFirstHost, envelopHost, yogaHost } from '../support/hosts.ts';
 
 const typeDefs = `
   input Pick @oneOf { id: Int, name: String }
@@ -90,6 +90,7 @@ test.each([
   ['after the failure', () => [null, late()]],
   ['in a property that is never read', () => [{ id: 1, name: late() }, {}]],
   ['further down', () => [{ id: 1, next: Promise.resolve({ list: [late()] }) }, {}]],
+  ['in data that only a resolver would read', () => [{ id: 1, raw: { rows: [late()] } }, {}]],
   ['in an item that arrives later', () => [turn().then(() => ({ name: late() })), {}]],
 ])('a rejection %s in a list of non-null items is handled', async (_, strict) => {
   const { data } = await serve({ Query: { strict } })('{ strict { id name next { list } } }');
@@ -171,3 +172,41 @@ test('a kept plan notices a replaced resolver and another schema', () => {
     { other: 2 },
   ]);
 });
+
+test('a thrown value that cannot be read fails only its field', async () => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  const run = serve({ Query: { other: () => Promise.reject(proxy), items: () => [] } });
+  expect(await run('{ other items { id } }')).toMatchObject({
+    data: { other: null, items: [] },
+    errors: [{ path: ['other'], message: expect.stringContaining('cannot be read') }],
+  });
+});
+
+test('a generator is not read past the item that nulls its list', () => {
+  function* strict() {
+    for (;;) yield null;
+  }
+  expect(serve({ Query: { strict } })('{ strict { id } }').data).toEqual({ strict: null });
+});
+
+test('each part of an AggregateError is reported, as Yoga does', async () => {
+  const other = () => new AggregateError([new Error('One.'), new Error('Two.')]);
+  const schema = createSchema({ typeDefs, resolvers: { Query: { other } } });
+  const ask = (host) => host.start({ schema }).execute('{ other }');
+  expect(await ask(breadthFirstHost)).toEqual(await ask(yogaHost));
+});
+
+test.each([envelopHost, yogaHost])(
+  'args have the prototype that $name gives them',
+  async (host) => {
+    const name = (_, args) => String(Object.getPrototypeOf(args) === null);
+    const schema = createSchema({
+      typeDefs,
+      resolvers: { Query: { items: () => [{}] }, Item: { name } },
+    });
+    const ask = (plugins) =>
+      host.start({ schema, plugins }).execute('{ items { name b: name(upper: true) } }');
+    expect(await ask([useBreadthFirst()])).toEqual(await ask([]));
+  },
+);

@@ -1,4 +1,4 @@
-import { createPlugin } from '@sluice/core';
+import { ACTIVE_SPAN, createPlugin } from '@sluice/core';
 import { defineLoader, lazy, useLoaders, withLoaders } from 'graphql-sluice';
 import { logContext, recordCall, useLogContext } from 'graphql-sluice/log-context';
 import { createSchema } from 'graphql-yoga';
@@ -225,7 +225,7 @@ describe('the trace', () => {
     const span = { traceId: 'a'.repeat(32), spanId: 'b'.repeat(16), traceFlags: 1 };
     const tracer = createPlugin({
       stage: 'observe',
-      start: (scope) => void (scope.activeSpan = () => span),
+      start: (scope) => scope.set(ACTIVE_SPAN, () => span),
     });
     const plugins = [useLogContext(), tracer];
     const line = await inResolver(logContext, { plugins, headers: { traceparent: TRACEPARENT } });

@@ -23,7 +23,7 @@ const typeDefs = `
 
 export const post = (id) => ({ id, title: `Post ${id}`, authorId: id });
 
-/** `Post.author` and `User.team` are loaded ahead, and `Post.editor` loads from a resolver. */
+/** `Post.author` and `User.team` are `loader.field`s, and `Post.editor` loads from a resolver. */
 export function blog(sdk, { fetchUsers = undefined, ...overrides } = {}) {
   const users = recordingLoader('users', {
     async rows(ids) {

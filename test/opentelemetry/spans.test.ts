@@ -60,9 +60,9 @@ describe.each(hosts)('on $name', (host) => {
     });
   });
 
-  test.each([true, false])('links a batch to its fields (loadAhead: %s)', async (loadAhead) => {
+  test('links a batch to its fields', async () => {
     const sdk = startSdk();
-    await serve(host, sdk, blog(sdk), { loaders: { loadAhead } }).execute(
+    await serve(host, sdk, blog(sdk)).execute(
       '{ posts { author { team { name } } editor { id } } }',
     );
     const links = sdk.all(batchOf('users')).flatMap(sdk.linksOf);

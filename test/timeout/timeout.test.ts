@@ -91,7 +91,7 @@ describe('with a fake clock', () => {
       expect(summary(result)).toEqual(['Timeout on Query.items at items.1']);
     });
 
-    test('releases what was loaded ahead, and aborts the batch that is out', async () => {
+    test('keeps what was loaded, and aborts the batch that is out', async () => {
       let signal;
       const fast = recordingLoader('fast');
       const stuck = recordingLoader('stuck', {

@@ -2,6 +2,7 @@ import type { OnPluginInitEventPayload, Plugin } from '@envelop/core';
 import {
   assertOptions,
   callSafely,
+  columnResolverFor,
   hasGraphQLJit,
   pluginRules,
   reportError,
@@ -26,7 +27,7 @@ export function useBreadthFirst<Context = unknown>(
 ): SluicePlugin {
   assertOptions('useBreadthFirst', options, pluginRules);
   const { enabled = true, onError } = options;
-  const executor = new Executor();
+  const executor = new Executor({ columnResolverFor });
 
   function isEnabled(args: ExecutionArgs): boolean {
     if (enabled === true || !args.document) return true;

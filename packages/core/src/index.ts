@@ -1,56 +1,57 @@
-export { Batch, type Waiter } from './batch.ts';
-export { now, toEpochMs } from './clock.ts';
-export { collectFields, fragmentsOf, hasDirective, type SelectionContext } from '@sluice/executor';
-export { hasGraphQLJit } from './coordinator.ts';
-export { callSafely, clientError, reportError, type ErrorListener } from './errors.ts';
-export type {
-  Around,
-  Deadline,
-  Extension,
-  FieldHandler,
-  Loading,
-  Observer,
-  Outcome,
-  Preloaded,
-} from './extension.ts';
-export { routeOf, type FieldCall, type Path, type ResolverCall } from './field-call.ts';
-export { currentFrame, frames, type Frame } from './frame.ts';
-export { itemsIn } from './items-in.ts';
-export { FailedKey, keyId, paramsId, type KeyId } from './key-id.ts';
-export type { Payload } from './lifecycle.ts';
 export {
   adopt,
+  collectFields,
+  fragmentsOf,
+  hasDirective,
   ignore,
   isAsyncIterable,
   isThenable,
   whenIdle,
   whenReady,
   type MaybePromise,
+  type Path,
+  type SelectionContext,
 } from '@sluice/executor';
+export type { Around, Extension, FieldHandler } from './extension/extension.ts';
 export {
-  clientOf,
-  headerText,
+  ACTIVE_SPAN,
+  COST,
+  costOf,
+  DEADLINE,
+  PLACEHOLDERS,
+  SCHEDULER,
+  type Deadline,
+  type FieldColumn,
+  type Payload,
+  type Placeholders,
+  type Scheduler,
+} from './extension/services.ts';
+export { columnResolverFor } from './fields/execution-args.ts';
+export { hasGraphQLJit } from './host/graphql-jit.ts';
+export { createPlugin, type SluicePlugin } from './host/plugin.ts';
+export { clientOf, headerText } from './operation/client.ts';
+export {
   NO_DOCUMENT,
   requestOf,
   SelectedOperation,
   type Operation,
-} from './operation.ts';
+} from './operation/operation.ts';
 export {
-  assertOption,
-  assertOptions,
-  describeValue,
-  is,
   pluginRules,
   valueFor,
   type PerOperation,
   type PluginOptions,
-  type Rule,
-} from './options.ts';
-export type { Phase } from './phases.ts';
-export type { Pipeline } from './pipeline.ts';
-export { createPlugin, type SluicePlugin } from './plugin.ts';
-export { isFinal } from './resolve-plain.ts';
-export { Scope, type Run } from './scope.ts';
-export { siteOf, type FieldSite } from './site.ts';
-export { didYouMean } from './suggest.ts';
-export { parseTraceparent, type SpanIds } from './traceparent.ts';
+} from './operation/plugin-options.ts';
+export { parseTraceparent, type SpanIds } from './operation/traceparent.ts';
+export { callSafely, clientError, reportError, type ErrorListener } from './options/errors.ts';
+export { assertOption, assertOptions, describeValue, is, type Rule } from './options/options.ts';
+export { didYouMean } from './options/suggest.ts';
+export { now, toEpochMs } from './scope/clock.ts';
+export { eventsOf, type Observer, type Outcome } from './scope/events.ts';
+export { itemsIn, selfMsOf, type FieldCall, type ResolverCall } from './scope/field-call.ts';
+export { currentFrame, frames, type Batch, type Frame } from './scope/frame.ts';
+export { routeOf, type Route } from './scope/route.ts';
+export { Scope, type Phase, type Run } from './scope/scope.ts';
+export type { FieldSite } from './scope/site.ts';
+export { stateKey } from './scope/state-key.ts';
+export { NO_RESOLVER, StrayCalls } from './scope/stray-calls.ts';

@@ -1,5 +1,5 @@
 import type { ExecutionArgs } from 'graphql';
-import { HOSTS, type Host } from './host.ts';
+import { HOSTS, type Host } from './host/traits.ts';
 import { PlanCache } from './plan/plan-cache.ts';
 import { Execution, type ColumnResolver } from './run/execution.ts';
 import { prepareRequest } from './run/request.ts';

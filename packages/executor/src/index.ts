@@ -1,5 +1,5 @@
 export { Executor } from './executor.ts';
-export type { Host } from './host.ts';
+export type { Host } from './host/traits.ts';
 export {
   collectFields,
   fragmentsOf,

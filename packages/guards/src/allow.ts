@@ -29,6 +29,8 @@ export function allowing(policy: Policy, enabled: Extension['enabled']): Extensi
   return {
     stage: 'guards',
     enabled,
+    failsFields: true,
+    isMandatory: true,
     schema: (schema) => policy.assertFits(schema),
     field(site, shown) {
       const schema = originOf(shown);
@@ -52,10 +54,10 @@ function checkFirst(rule: FieldRule): Around {
     try {
       verdict = rule(call.source, call.args, call.context, call.info);
     } catch (error) {
-      return call.refuse(asError(error));
+      throw asError(error);
     }
     if (verdict === true) return next();
-    if (!isThenable(verdict)) return call.refuse(forbidden('field'));
+    if (!isThenable(verdict)) throw forbidden('field');
     return adopt(verdict).then((arrived) => {
       if (arrived !== true) throw forbidden('field');
       return next();

@@ -6,7 +6,7 @@ import {
   type Around,
   type FieldCall,
 } from '@sluice/core';
-import { getNullableType, isListType, isNonNullType, type GraphQLType } from 'graphql';
+import { getNullableType, isListType, type GraphQLType } from 'graphql';
 import { asError } from './rules.ts';
 
 /** The error that takes a value's place, or nothing if the value may pass. Never a rejection. */
@@ -21,7 +21,8 @@ export function screenResults(type: GraphQLType, judge: Judge): Around {
   return (call, next) => {
     const value = next();
     const screened = screen(value, call);
-    return screened !== value && screened instanceof Error ? call.refuse(screened) : screened;
+    if (screened !== value && screened instanceof Error) throw screened;
+    return screened;
   };
 }
 
@@ -31,7 +32,7 @@ type Screen = (value: unknown, call: FieldCall) => unknown;
 function screenFor(type: GraphQLType, judge: Judge): Screen {
   const nullable = getNullableType(type);
   const screenArrived = isListType(nullable)
-    ? listScreen(screenFor(nullable.ofType, judge), isNonNullType(nullable.ofType))
+    ? listScreen(screenFor(nullable.ofType, judge))
     : itemScreen(judge);
   return function screen(value, call): unknown {
     if (value == null || value instanceof Error) return value;
@@ -48,7 +49,7 @@ function itemScreen(judge: Judge): Screen {
   };
 }
 
-function listScreen(screenItem: Screen, nonNullItems: boolean): Screen {
+function listScreen(screenItem: Screen): Screen {
   return (list, call) => {
     // What is no list is left for the executor to reject.
     if (typeof list === 'string') return list;
@@ -61,35 +62,18 @@ function listScreen(screenItem: Screen, nonNullItems: boolean): Screen {
     } catch (error) {
       return asError(error);
     }
-    const place = (index: number, item: unknown): void => {
-      if (nonNullItems && item instanceof Error) placeFatal(items, index, item, call);
-      else items[index] = item;
-    };
     let verdicts: Promise<void>[] | undefined;
     for (let index = 0; index < items.length; index++) {
       const item = items[index];
       const screened = screenItem(item, call);
-      if (!(screened instanceof Promise)) place(index, screened);
+      if (!(screened instanceof Promise)) items[index] = screened;
       else if (isThenable(item)) (items[index] = screened).catch(ignore);
-      else (verdicts ??= []).push(screened.then((arrived) => place(index, arrived)));
+      else (verdicts ??= []).push(screened.then((arrived) => void (items[index] = arrived)));
     }
     // Items that came together go on together, however long each verdict takes, so that the loads
     // of their fields still make one batch.
     return verdicts === undefined ? items : Promise.all(verdicts).then(() => items);
   };
-}
-
-/**
- * When a non-null item fails at once, the executor drops the promises of the items before it, and
- * their rejections go unhandled. So the error must be a promise if any of those is pending, which
- * is known only when the executor has started them and reads this item.
- */
-function placeFatal(items: unknown[], index: number, error: Error, { scope }: FieldCall): void {
-  // With lazy classes the core copies the list, and so reads the item too early.
-  const isRead = scope.loading?.hasLazyClasses;
-  Object.defineProperty(items, index, {
-    get: () => (scope.hasSuspended || isRead ? Promise.resolve(error) : error),
-  });
 }
 
 function screenStream(

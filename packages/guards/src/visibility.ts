@@ -74,6 +74,8 @@ class Visibility {
   // Always enabled, since a document whose errors were withheld must be refused for everyone.
   readonly extension: Extension = {
     stage: 'visibility',
+    failsFields: true,
+    isMandatory: true,
     schema: (schema) => {
       for (const { rules } of this.sets) assertCoordinates('visible', rules.keys(), schema);
     },

@@ -3,6 +3,7 @@ import {
   assertOption,
   callSafely,
   is,
+  selfMsOf,
   type ErrorListener,
   type FieldCall,
   type FieldHandler,
@@ -82,12 +83,13 @@ function toHandler(
   };
 }
 
-function outcomeOf({ failed, outcome, durationMs, selfMs, waitMs }: FieldCall): FieldOutcome {
+function outcomeOf(call: FieldCall): FieldOutcome {
+  const { failed, outcome, waitMs } = call;
   return {
     value: failed ? undefined : outcome,
     error: failed ? outcome : undefined,
-    durationMs,
-    selfMs,
+    durationMs: call.endedAt - call.startedAt,
+    selfMs: selfMsOf(call),
     waitMs,
   };
 }

@@ -20,11 +20,10 @@ export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {
   const plugin: SluicePlugin & YogaHooks = {
     ...createPlugin({
       stage: 'limits',
-      gateOnly: true,
+      tracks: 'never',
       enabled,
       onError,
       schema: assertPriceable,
-      start: (scope) => gate.start(scope),
       admit: (scope, args) => gate.admit(scope, args),
     }),
     ...guardDocuments(settings, maxTokens),

@@ -1,15 +1,10 @@
-import { assertOption, assertOptions, currentFrame, is, paramsId, type Frame } from '@sluice/core';
-import type { ScopeLoading } from './scope-loading.ts';
-import { skipRound } from './siblings.ts';
-import { emptyValue, type Store } from './store.ts';
-import type {
-  Declaration,
-  Definition,
-  Fetch,
-  Loader,
-  LoaderField,
-  LoaderOptions,
-} from './types.ts';
+import { assertOption, assertOptions, currentFrame, is, type Frame } from '@sluice/core';
+import { skipRound } from './batches/unfinished-calls.ts';
+import { declareField, emptyValue, type Definition } from './definition/definition.ts';
+import { paramsId } from './definition/key-id.ts';
+import type { Fetch, Loader, LoaderField, LoaderOptions } from './definition/types.ts';
+import type { Store } from './dispatch/store.ts';
+import { STORES } from './dispatch/stores.ts';
 
 const RULES = {
   name: is.name,
@@ -118,8 +113,8 @@ function createHandle(definition: Definition, params: unknown): Loader<unknown, 
     if (paramsOf !== undefined) assertOption(owner, 'paramsOf', paramsOf, is.function);
     const resolve = (source: Source, args: Args): Promise<unknown> =>
       (paramsOf ? createHandle(definition, paramsOf(args)).load : load)(keyOf(source, args));
-    const declaration = { definition, keyOf, paramsOf: paramsOf ?? (() => params), resolve };
-    return { resolve, extensions: { sluice: declaration as Declaration } };
+    declareField(resolve, definition, keyOf, paramsOf ?? (() => params));
+    return { resolve, extensions: {} };
   }
 
   return {
@@ -139,11 +134,11 @@ function storeOf(
   params: unknown,
   id: string,
 ): Store {
-  const loading = frame?.scope.loading as ScopeLoading | undefined;
-  if (loading === undefined) {
+  const stores = frame?.scope.get(STORES);
+  if (stores === undefined) {
     throw new Error(
       `Loader "${definition.name}" was used outside a scope. Add useLoaders() to the server's plugins, or wrap the code in withLoaders().`,
     );
   }
-  return loading.dispatcher.storeFor(definition, params, id);
+  return stores.get(definition, params, id);
 }

@@ -1,6 +1,7 @@
 export { defineLoader } from './define-loader.ts';
-export { lazy, lazyResolve, type LazyClass } from './lazy.ts';
+export { FailedKey, keyId, paramsId, type KeyId } from './definition/key-id.ts';
+export type { FetchOptions, Loader, LoaderField, LoaderOptions } from './definition/types.ts';
 export { lookahead, type Lookahead } from './lookahead.ts';
-export type { FetchOptions, Loader, LoaderField, LoaderOptions } from './types.ts';
+export { lazy, lazyResolve, type LazyClass } from './scope/lazy.ts';
 export { useLoaders, type LoadersOptions } from './use-loaders.ts';
 export { withLoaders } from './with-loaders.ts';

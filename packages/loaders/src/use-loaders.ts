@@ -12,16 +12,16 @@ import {
   type Scope,
   type SluicePlugin,
 } from '@sluice/core';
-import { Dispatcher } from './dispatcher.ts';
-import type { LazyClass } from './lazy.ts';
-import { ScopeLoading } from './scope-loading.ts';
+import { Stores, STORES } from './dispatch/stores.ts';
+import type { LazyClass } from './scope/lazy.ts';
+import { installLoaders } from './scope/scheduler.ts';
 
 export interface LoadersOptions<Context = unknown> extends PluginOptions<Context> {
   /** Classes whose instances stand for a value, each from `lazyResolve`. */
   lazy?: readonly LazyClass[];
   /** Whether the queries of one HTTP batch share batches and caches. Default `false`. */
   shareAcrossRequest?: boolean;
-  /** Whether `loader.field` fields are loaded before the executor asks for them. Default `true`. */
+  /** @deprecated Has no effect: `useBreadthFirst()` loads a `loader.field` for all its rows at once. */
   loadAhead?: boolean;
 }
 
@@ -38,46 +38,41 @@ const LAZY_CLASS: Rule = {
 };
 
 interface Shared {
-  readonly dispatcher: Dispatcher;
+  readonly stores: Stores;
   users: number;
 }
 
 /** Gives each operation its loaders. Disabled, every load still works, fetched alone and uncached. */
 export function useLoaders<Context = unknown>(options: LoadersOptions<Context> = {}): SluicePlugin {
   assertOptions('useLoaders', options, RULES);
-  const { enabled = true, onError, lazy: lazyClasses = [], loadAhead = true } = options;
+  const { enabled = true, onError, lazy: lazyClasses = [] } = options;
   for (const lazyClass of lazyClasses) assertOption('useLoaders', 'lazy', lazyClass, LAZY_CLASS);
   const sharedByRequest = new WeakMap<Request, Shared>();
 
   function start(scope: Scope): Observer | undefined {
-    if (scope.loading !== undefined) return undefined;
+    if (scope.get(STORES) !== undefined) return undefined;
     const { operation } = scope.run!;
     const batches = Boolean(callSafely(onError, () => valueFor(enabled, operation)));
     const request = options.shareAcrossRequest ? operation.request : undefined;
     const shares = request !== undefined && batches && operation.type === 'query';
     // A subscription's own scope can live for days, so it caches nothing. Its events do.
     const shared = (shares ? sharedByRequest.get(request) : undefined) ?? {
-      dispatcher: new Dispatcher(batches, batches && !scope.isSubscription),
+      stores: new Stores(batches, batches && !scope.isSubscription),
       users: 0,
     };
     shared.users++;
-    shared.dispatcher.isShared = shares;
+    shared.stores.dispatcher.isShared = shares;
     if (shares) sharedByRequest.set(request, shared);
-    const loading = new ScopeLoading(scope, operation.context, shared.dispatcher, {
-      lazyClasses,
-      loadAhead: loadAhead && batches && !scope.run!.isBreadthFirst,
-      neighbour: request && (() => sharedByRequest.get(request)?.dispatcher),
-    });
-    scope.loading = loading;
+    const neighbours = request && (() => sharedByRequest.get(request)?.stores);
+    installLoaders(scope, operation.context, shared.stores, lazyClasses, neighbours);
     return {
-      end(outcome) {
-        loading.close(outcome);
+      end() {
         if (--shared.users > 0) return;
         if (shares) sharedByRequest.delete(request);
-        shared.dispatcher.close();
+        shared.stores.close();
       },
     };
   }
 
-  return createPlugin({ stage: 'loaders', onError, start });
+  return createPlugin({ stage: 'loaders', tracks: 'resolvers', onError, start });
 }

@@ -8,10 +8,8 @@ import {
   Scope,
   type MaybePromise,
 } from '@sluice/core';
-import { Dispatcher } from './dispatcher.ts';
-import { ScopeLoading } from './scope-loading.ts';
-
-const SETTINGS = { lazyClasses: [], loadAhead: false };
+import { Stores, STORES } from './dispatch/stores.ts';
+import { installLoaders } from './scope/scheduler.ts';
 
 /**
  * Runs `fn` in a scope of its own, for jobs and tests. `context` is what each fetch gets. Inside an
@@ -26,19 +24,19 @@ export async function withLoaders<Result>(
     const result = fn();
     return isThenable(result) ? adopt(result as PromiseLike<Result>) : result;
   };
-  const dispatcher = new Dispatcher(true, true);
+  const stores = new Stores(true, true);
   const outer = currentFrame()?.scope;
   if (outer !== undefined && !outer.ended && !outer.isSubscription) {
     const outerContext = context ?? outer.run?.operation.context;
-    outer.loading ??= new ScopeLoading(outer, outerContext, dispatcher, SETTINGS);
+    if (outer.get(STORES) === undefined) installLoaders(outer, outerContext, stores);
     return run();
   }
   const scope = new Scope();
-  scope.loading = new ScopeLoading(scope, context, dispatcher, SETTINGS);
+  installLoaders(scope, context, stores);
   try {
     return await frames.run(scope, run);
   } finally {
-    scope.end({ result: undefined, error: undefined, errors: [] });
-    dispatcher.close();
+    scope.end();
+    stores.close();
   }
 }

@@ -1,10 +1,12 @@
 import {
+  ACTIVE_SPAN,
   assertOption,
   callSafely,
   clientOf,
   headerText,
   is,
   parseTraceparent,
+  stateKey,
   valueFor,
   type ErrorListener,
   type Operation,
@@ -75,10 +77,13 @@ export class LogState {
 
   /** The span that is active for the caller, or else the one that the client sent. */
   spanIn(scope: Scope): SpanIds | undefined {
-    return scope.activeSpan?.() ?? scope.parent?.activeSpan?.() ?? this.request.callerSpan;
+    const active = scope.get(ACTIVE_SPAN)?.() ?? scope.parent?.get(ACTIVE_SPAN)?.();
+    return active ?? this.request.callerSpan;
   }
 }
 
+export const LOG_STATE = stateKey<LogState>('log state');
+
 export function logStateOf(scope: Scope | undefined): LogState | undefined {
-  return scope?.logState as LogState | undefined;
+  return scope?.get(LOG_STATE);
 }

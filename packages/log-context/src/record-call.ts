@@ -1,4 +1,4 @@
-import { assertOption, currentFrame, is, type Frame, type Scope } from '@sluice/core';
+import { assertOption, currentFrame, eventsOf, is, type Frame, type Scope } from '@sluice/core';
 
 /**
  * Tells the monitor and the test harness that the running field or batch calls a backend. The label
@@ -8,7 +8,7 @@ export function recordCall(label: string): void {
   assertOption('recordCall', 'label', label, is.name);
   const frame = currentFrame();
   if (frame === undefined) return;
-  for (const scope of scopesOf(frame)) scope.emit('backendCall', label, frame);
+  for (const scope of scopesOf(frame)) eventsOf(scope).emit('backendCall', label, frame);
 }
 
 /** Whether a call would be heard, so that its label is worth making. */
@@ -23,5 +23,5 @@ function scopesOf(frame: Frame): readonly Scope[] {
 }
 
 function hearsCalls(scope: Scope): boolean {
-  return scope.listeners.some(({ observer }) => observer.backendCall !== undefined);
+  return eventsOf(scope).hearsBackendCalls;
 }

@@ -7,7 +7,7 @@ import {
   type PluginOptions,
   type SluicePlugin,
 } from '@sluice/core';
-import { LogState, type Tags } from './log-state.ts';
+import { LOG_STATE, LogState, logStateOf, type Tags } from './log-state.ts';
 import { RequestIds } from './request-ids.ts';
 
 export interface LogContextOptions<Context = unknown> extends PluginOptions<Context> {
@@ -36,10 +36,12 @@ export function useLogContext<Context = unknown>(
   };
   const plugin = createPlugin({
     stage: 'observe',
+    tracks: 'calls',
     enabled,
     onError,
     start(scope) {
-      scope.logState ??= scope.parent?.logState ?? new LogState(scope.run!.operation, settings);
+      const known = logStateOf(scope) ?? logStateOf(scope.parent);
+      scope.set(LOG_STATE, known ?? new LogState(scope.run!.operation, settings));
       return undefined;
     },
   });

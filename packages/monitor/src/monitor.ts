@@ -1,4 +1,11 @@
-import { clientOf, type Observer, type Operation, type Outcome, type Scope } from '@sluice/core';
+import {
+  clientOf,
+  costOf,
+  type Observer,
+  type Operation,
+  type Outcome,
+  type Scope,
+} from '@sluice/core';
 import { DurationDetectors } from './findings/detectors.ts';
 import { FindingLog } from './findings/finding-log.ts';
 import { findNPlusOne } from './findings/n-plus-one.ts';
@@ -65,7 +72,7 @@ export class Monitor {
     const operation = this.statistics.addOperation(run.operation, client, {
       durationMs: executed ? scope.endedAt - scope.beganAt : undefined,
       failed,
-      complexity: run.cost?.complexity,
+      complexity: costOf(scope)?.complexity,
     });
     let trace: MonitorTrace | undefined;
     if (recording !== undefined) {

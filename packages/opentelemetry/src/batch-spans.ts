@@ -67,13 +67,7 @@ export class BatchSpans {
   end(batch: Batch): void {
     const share = this.out.get(batch);
     if (share === undefined) return;
-    const isLast = this.release(batch, share);
-    for (const field of share.fields) {
-      field.batches--;
-      // It may never be called, as when a null takes its parent's place.
-      if (field.calls === 0) field.lastsUntil(batch.endedAt);
-    }
-    if (!isLast) return;
+    if (!this.release(batch, share)) return;
     const time = this.shared.get(batch)!.starter.timeOf(batch.endedAt);
     if (batch.failed) this.owner.errors.thrown(share.span, batch.error, time);
     share.span.end(time);
@@ -100,10 +94,9 @@ export class BatchSpans {
     if (this.fields === undefined) return links;
     for (let index = from; index < waiters.length; index++) {
       const waiter = waiters[index];
-      const field = waiter.scope === this.owner.scope ? this.fields.ofWaiter(waiter) : undefined;
+      const field = waiter.scope === this.owner.scope ? this.fields.of(waiter) : undefined;
       if (field?.span === undefined || linked.has(field)) continue;
       linked.add(field);
-      field.batches++;
       if (linked.size > MAX_LINKS) continue;
       const attributes = { 'graphql.field.schema_coordinate': field.site.coordinate };
       links.push({ context: field.span.spanContext(), attributes });

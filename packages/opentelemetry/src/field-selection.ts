@@ -5,15 +5,14 @@ import type { FieldChoice } from './options.ts';
 export interface FieldSelection {
   /** Whether it may hold a property that is simply read. */
   readonly reachesPlainFields: boolean;
-  /** `path` is missing for a field that is being loaded ahead. */
-  has(site: FieldSite, path?: Path): boolean;
+  has(site: FieldSite, path: Path): boolean;
 }
 
 const RESOLVERS: FieldSelection = {
   reachesPlainFields: false,
   has: ({ resolve }, path) =>
     // A root field's resolver may be a function of the `rootValue`.
-    resolve === undefined ? path?.prev === undefined : resolve !== defaultFieldResolver,
+    resolve === undefined ? path.prev === undefined : resolve !== defaultFieldResolver,
 };
 
 export function selectFields(

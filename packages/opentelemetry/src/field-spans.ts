@@ -1,5 +1,12 @@
 import { context, trace, type Attributes, type Context, type Span } from '@opentelemetry/api';
-import type { FieldCall, FieldSite, Path, Waiter } from '@sluice/core';
+import {
+  routeOf,
+  selfMsOf,
+  type FieldCall,
+  type FieldSite,
+  type Path,
+  type Route,
+} from '@sluice/core';
 import type { FieldSelection } from './field-selection.ts';
 import { MAX_NAME, type OperationSpan } from './operation-span.ts';
 
@@ -14,8 +21,6 @@ export class FieldSpan {
   selfMs = 0;
   waitMs = 0;
   endedAt: number;
-  /** How many batches it is linked to that are still out. */
-  batches = 0;
   isClosed = false;
   private base: Context | undefined = undefined;
   private derived: Context | undefined = undefined;
@@ -40,49 +45,6 @@ export class FieldSpan {
   }
 }
 
-/** A response path without its list indices. A tree of them spares each call a string. */
-class Route {
-  readonly parent: Route | undefined;
-  readonly key: string;
-  /** More than one below an interface or a union. */
-  readonly fields: FieldSpan[] = [];
-  private children: Map<string, Route> | undefined = undefined;
-
-  constructor(parent: Route | undefined, key: string) {
-    this.parent = parent;
-    this.key = key;
-  }
-
-  get text(): string {
-    return this.parent?.parent ? `${this.parent.text}.${this.key}` : this.key;
-  }
-
-  child(key: string): Route {
-    let child = this.children?.get(key);
-    if (child === undefined) (this.children ??= new Map()).set(key, (child = new Route(this, key)));
-    return child;
-  }
-
-  follow(path: Path | undefined): Route {
-    if (path === undefined) return this;
-    const above = this.follow(path.prev);
-    return typeof path.key === 'string' ? above.child(path.key) : above;
-  }
-
-  /** The latest span of that field. */
-  find(site: FieldSite): FieldSpan | undefined {
-    const { fields } = this;
-    for (let index = fields.length - 1; index >= 0; index--) {
-      if (fields[index].site === site) return fields[index];
-    }
-    return undefined;
-  }
-
-  enclosing(): FieldSpan | undefined {
-    return this.parent && (this.parent.fields[0] ?? this.parent.enclosing());
-  }
-}
-
 /**
  * The field spans of one scope. Nothing tells when a list has had its last item, so a shared span is
  * handed over when the scope ends, dated to the end of its last call.
@@ -90,7 +52,8 @@ class Route {
 export class FieldSpans {
   private readonly owner: OperationSpan;
   private readonly selection: FieldSelection;
-  private readonly root = new Route(undefined, '');
+  /** The latest first. A route has more than one below an interface or a union. */
+  private readonly byRoute = new Map<Route, FieldSpan[]>();
   private readonly started: FieldSpan[] = [];
   /** Most calls start, run and end with no other in between, which saves two lookups. */
   private lastCall: FieldCall | undefined = undefined;
@@ -104,7 +67,7 @@ export class FieldSpans {
   start(call: FieldCall): void {
     const { site, info } = call;
     if (this.owner.scope.ended || !this.selection.has(site, info.path)) return;
-    const field = this.open(this.root.follow(info.path), site, call.startedAt);
+    const field = this.open(call.route, site, call.startedAt);
     field.calls++;
     field.pending++;
     this.lastCall = call;
@@ -121,7 +84,7 @@ export class FieldSpans {
     const field = this.of(call);
     if (field === undefined || field.isClosed) return;
     field.pending--;
-    field.selfMs += call.selfMs;
+    field.selfMs += selfMsOf(call);
     field.waitMs += call.waitMs;
     field.lastsUntil(call.endedAt);
     const error = call.failed ? call.outcome : failedItem(call.outcome, call.site.listDepth);
@@ -133,38 +96,40 @@ export class FieldSpans {
 
   plain(site: FieldSite, path: Path, startedAt: number, endedAt: number): void {
     if (this.owner.scope.ended || !this.selection.has(site, path)) return;
-    const field = this.open(this.root.follow(path), site, startedAt);
+    const field = this.open(routeOf(this.owner.scope, path), site, startedAt);
     field.calls++;
     field.selfMs += endedAt - startedAt;
     field.lastsUntil(endedAt);
     if (field.pending === 0 && !isInList(path)) this.close(field);
   }
 
-  /** A field that is loaded ahead waits before its first call, so its span starts here. */
-  ofWaiter(waiter: Waiter): FieldSpan | undefined {
-    if ('info' in waiter) return this.of(waiter as FieldCall);
-    if (!this.selection.has(waiter.site)) return undefined;
-    const route = waiter.route.split('.').reduce((above, key) => above.child(key), this.root);
-    return route.find(waiter.site) ?? this.open(route, waiter.site, waiter.waitingSince);
+  of(call: FieldCall): FieldSpan | undefined {
+    if (call === this.lastCall) return this.lastField;
+    const { site, info } = call;
+    return this.selection.has(site, info.path) ? this.find(call.route, site) : undefined;
   }
 
   closeAll(): void {
     for (const field of this.started) if (!field.isClosed) this.close(field);
   }
 
-  private of(call: FieldCall): FieldSpan | undefined {
-    if (call === this.lastCall) return this.lastField;
-    const { site, info } = call;
-    return this.selection.has(site, info.path) ? this.root.follow(info.path).find(site) : undefined;
+  /** The latest span of that field. */
+  private find(route: Route, site: FieldSite): FieldSpan | undefined {
+    for (const field of this.byRoute.get(route) ?? []) if (field.site === site) return field;
+    return undefined;
+  }
+
+  private enclosing({ parent }: Route): FieldSpan | undefined {
+    return parent && (this.byRoute.get(parent)?.at(-1) ?? this.enclosing(parent));
   }
 
   private open(route: Route, site: FieldSite, startedAt: number): FieldSpan {
-    const known = route.find(site);
+    const known = this.find(route, site);
     // A closed one is met again when a resolver executes a document of its own.
     if (known !== undefined && !known.isClosed) return known;
     const span = this.owner.reserve() ? this.startSpan(route, site, startedAt) : undefined;
     const field = new FieldSpan(site, span, startedAt);
-    route.fields.push(field);
+    this.byRoute.set(route, [field, ...(this.byRoute.get(route) ?? [])]);
     if (span !== undefined) this.started.push(field);
     return field;
   }
@@ -181,7 +146,7 @@ export class FieldSpans {
     if (route.key !== site.field.name) {
       attributes['graphql.field.alias'] = route.key.slice(0, MAX_NAME);
     }
-    const parent = route.enclosing()?.activeIn(owner.context);
+    const parent = this.enclosing(route)?.activeIn(owner.context);
     return owner.startChild(site.coordinate, attributes, startedAt, parent);
   }
 
@@ -196,7 +161,7 @@ export class FieldSpans {
       span.setAttribute('graphql.field.wait_duration', field.waitMs / (calls - pending) / 1000);
     }
     if (failures > 0) span.setAttribute('graphql.error.count', failures);
-    if (pending > 0 || (calls === 0 && field.batches > 0)) {
+    if (pending > 0) {
       owner.cutShort(span, failures > 0);
       field.lastsUntil(owner.scope.endedAt);
     }

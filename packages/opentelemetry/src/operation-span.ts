@@ -9,6 +9,8 @@ import {
 } from '@opentelemetry/api';
 import {
   callSafely,
+  COST,
+  DEADLINE,
   toEpochMs,
   valueFor,
   type Outcome,
@@ -96,7 +98,7 @@ export class OperationSpan {
   /** Marks a span whose work outlives the scope. That work may never settle, so it is not awaited. */
   cutShort(span: Span, hasFailed: boolean): void {
     span.setAttribute('graphql.processing.unfinished', true);
-    if (this.scope.timedOut && !hasFailed) markFailed(span, TIMEOUT);
+    if (this.scope.get(DEADLINE)?.hasExpired && !hasFailed) markFailed(span, TIMEOUT);
   }
 
   end(outcome: Outcome, errorType: string | undefined): void {
@@ -104,8 +106,8 @@ export class OperationSpan {
     const time = this.timeOf(scope.endedAt);
     try {
       if (!this.isRecording) return;
-      const { cost } = scope.run!;
-      if (cost !== undefined && scope.parent === undefined) {
+      const cost = scope.get(COST);
+      if (cost !== undefined) {
         span.setAttribute('graphql.operation.complexity', cost.complexity);
         span.setAttribute('graphql.operation.depth', cost.depth);
       }

@@ -1,5 +1,14 @@
 import type { Attributes } from '@opentelemetry/api';
-import type { Batch, FieldCall, FieldSite, Phase, Scope } from '@sluice/core';
+import {
+  COST,
+  DEADLINE,
+  selfMsOf,
+  type Batch,
+  type FieldCall,
+  type FieldSite,
+  type Phase,
+  type Scope,
+} from '@sluice/core';
 import { errorTypeOf, OTHER } from './error-type.ts';
 import type { Instruments } from './instruments.ts';
 
@@ -34,7 +43,7 @@ export class ScopeMetrics {
       this.fields.set(call.site, (totals = { calls: 0, selfMs: 0, waitMs: 0 }));
     }
     totals.calls++;
-    totals.selfMs += call.selfMs;
+    totals.selfMs += selfMsOf(call);
     totals.waitMs += call.waitMs;
   }
 
@@ -62,7 +71,7 @@ export class ScopeMetrics {
       instruments.events.add(1, labels);
       instruments.eventDuration.record(secondsOf(scope), outcome);
     }
-    if (scope.timedOut) instruments.timeouts.add(1, labels);
+    if (scope.get(DEADLINE)?.hasExpired) instruments.timeouts.add(1, labels);
     // A subscription that ends well has sent no response of its own.
     if (!scope.isSubscription || failure) instruments.errorCount.record(errorTypes.length, labels);
     if (errorTypes.length > 0) this.countErrors(errorTypes);
@@ -76,7 +85,8 @@ export class ScopeMetrics {
 
   private endOperation(outcome: Attributes, failure: string | undefined): void {
     const { scope, instruments, labels } = this;
-    const { phases, cost, refused, args } = scope.run!;
+    const { phases, refused, args } = scope.run!;
+    const cost = scope.get(COST);
     instruments.active.add(-1, labels);
     instruments.duration.record((scope.endedAt - scope.beganAt) / 1000, outcome);
     this.recordPhase('parse', phases.parse);

@@ -8,6 +8,7 @@ import {
   type TracerProvider,
 } from '@opentelemetry/api';
 import {
+  ACTIVE_SPAN,
   callSafely,
   createPlugin,
   valueFor,
@@ -57,7 +58,7 @@ export function useOpenTelemetry<Context = unknown>(
       (scope.parent && subscriptions.get(scope.parent)) ?? parentContext(operation.request);
     const root = new OperationSpan(scope, tracer, parent, settings);
     if (scope.isSubscription) subscriptions.set(scope, root.context);
-    scope.activeSpan = () => validSpanOf(context.active()) ?? validSpanOf(root.context);
+    scope.set(ACTIVE_SPAN, () => validSpanOf(context.active()) ?? validSpanOf(root.context));
     const measured = callSafely(onError, measure, scope);
     const timesFields = Boolean(
       measured && callSafely(onError, () => valueFor(fieldMetrics, operation)),
@@ -77,7 +78,7 @@ export function useOpenTelemetry<Context = unknown>(
     enabled,
     onError,
     observesInvalid: true,
-    tracksOnDemand: true,
+    tracks: 'on demand',
     watchesPlainFields: selection?.reachesPlainFields ?? false,
     start,
   });

@@ -1,5 +1,5 @@
-import { assertOptions, describeValue, didYouMean, is, keyId } from '@sluice/core';
-import { defineLoader, type FetchOptions, type LoaderOptions } from '@sluice/loaders';
+import { assertOptions, describeValue, didYouMean, is } from '@sluice/core';
+import { defineLoader, keyId, type FetchOptions, type LoaderOptions } from '@sluice/loaders';
 import { Kind } from 'graphql';
 import { fetchRows } from './fetch-rows.ts';
 import { isRecord, type Data } from './json/values.ts';

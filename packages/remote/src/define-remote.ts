@@ -1,4 +1,4 @@
-import { assertOptions, currentFrame, is } from '@sluice/core';
+import { assertOptions, currentFrame, is, SCHEDULER } from '@sluice/core';
 import { defineLoader, type FetchOptions } from '@sluice/loaders';
 import { createByKey } from './by-key.ts';
 import { fetchLoads } from './fetch-loads.ts';
@@ -53,7 +53,7 @@ export function defineRemote(options: RemoteOptions): Remote {
       } finally {
         // Also after a failure, which may have come after the write. And for all loaders, since the
         // user's own may hold what they read from this remote.
-        currentFrame()?.scope.loading?.dropCaches();
+        currentFrame()?.scope.get(SCHEDULER)?.invalidate();
       }
     },
   });

@@ -1,4 +1,4 @@
-import { FailedKey, type KeyId } from '@sluice/core';
+import { FailedKey, type KeyId } from '@sluice/loaders';
 import { copy, getOwn, type Data } from './json/values.ts';
 import { endsRetries } from './sending/error-causes.ts';
 import { errorOf, pathOf, type Reply, type ReplyError } from './sending/reply.ts';

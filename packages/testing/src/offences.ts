@@ -1,4 +1,4 @@
-import type { Batch, Frame, Waiter } from '@sluice/core';
+import { NO_RESOLVER, StrayCalls, type Batch, type FieldCall, type Frame } from '@sluice/core';
 import type { HarnessResult, Offence } from './types.ts';
 
 export interface BackendCall {
@@ -9,34 +9,31 @@ export interface BackendCall {
 /** Two like steps in one resolver may well be a count and a page. */
 const MIN_LOOP = 3;
 
-/** Stands for the field of a getter, `resolveType` or `isTypeOf`, which run outside any resolver. */
-const NO_RESOLVER = '(no resolver)';
-
 /** What one field, at one place in the response, asked of one backend call or one loader. */
 class Use {
   readonly field: string;
   readonly route: string;
   readonly name: string;
   /** How many calls or batches there were for each item. */
-  readonly trips = new Map<Waiter, number>();
+  readonly trips = new Map<FieldCall, number>();
   total = 0;
   /** The batches that served an item for the first time, and how many items those were. */
   waves = 0;
   items = 0;
 
-  constructor({ site, route }: Waiter, name: string) {
+  constructor({ site, route }: FieldCall, name: string) {
     this.field = site.coordinate;
-    this.route = route;
+    this.route = route.text;
     this.name = name;
   }
 
-  addTrip(waiters: Iterable<Waiter>): void {
+  addTrip(waiters: Iterable<FieldCall>): void {
     this.total++;
     for (const waiter of waiters) this.trips.set(waiter, (this.trips.get(waiter) ?? 0) + 1);
   }
 
   /** Whether one resolver made a trip for each item of the list that it returned. */
-  loops(listSizes: ReadonlyMap<Waiter, number>): boolean {
+  loops(listSizes: ReadonlyMap<FieldCall, number>): boolean {
     return [...this.trips].some(([waiter, trips]) => {
       const size = listSizes.get(waiter) ?? 0;
       return size >= MIN_LOOP && trips >= size;
@@ -47,8 +44,8 @@ class Use {
 type Charge = Pick<Use, 'field' | 'name' | 'total'>;
 
 class Uses extends Map<string, Use> {
-  of(waiter: Waiter, name: string): Use {
-    const key = `${placeOf(waiter.site.coordinate, waiter.route)} ${name}`;
+  of(waiter: FieldCall, name: string): Use {
+    const key = `${placeOf(waiter.site.coordinate, waiter.route.text)} ${name}`;
     if (!this.has(key)) this.set(key, new Use(waiter, name));
     return this.get(key)!;
   }
@@ -62,7 +59,7 @@ function placeOf(field: string, route: string): string {
 export function findOffences(
   calls: readonly BackendCall[],
   batches: readonly Batch[],
-  listSizes: ReadonlyMap<Waiter, number>,
+  listSizes: ReadonlyMap<FieldCall, number>,
 ): Offence[] {
   const offences = new Map<string, Offence>();
   const charge = ({ field, name, total }: Charge, names: 'labels' | 'loaders'): void => {
@@ -81,16 +78,16 @@ export function findOffences(
 
 function unbatchedUses(
   calls: readonly BackendCall[],
-  listSizes: ReadonlyMap<Waiter, number>,
+  listSizes: ReadonlyMap<FieldCall, number>,
 ): Use[] {
   const uses = new Uses();
   // Counted apart from the labels, which may differ from item to item.
-  const callers = new Map<string, Set<Waiter>>();
+  const callers = new Map<string, Set<FieldCall>>();
   for (const { label, frame } of calls) {
     if (frame.kind !== 'field') continue;
     uses.of(frame, label).addTrip([frame]);
-    const place = placeOf(frame.site.coordinate, frame.route);
-    callers.set(place, (callers.get(place) ?? new Set<Waiter>()).add(frame));
+    const place = placeOf(frame.site.coordinate, frame.route.text);
+    callers.set(place, (callers.get(place) ?? new Set<FieldCall>()).add(frame));
   }
   return [...uses.values()].filter(
     (use) => callers.get(placeOf(use.field, use.route))!.size > 1 || use.loops(listSizes),
@@ -98,27 +95,24 @@ function unbatchedUses(
 }
 
 function strayUses(calls: readonly BackendCall[]): Charge[] {
-  const totals = new Map<string, number>();
-  for (const { label, frame } of calls) {
-    if (frame.kind === 'field' || frame.kind === 'batch') continue;
-    totals.set(label, (totals.get(label) ?? 0) + 1);
-  }
-  const uses = Array.from(totals, ([name, total]) => ({ field: NO_RESOLVER, name, total }));
+  const stray = new StrayCalls();
+  for (const { label, frame } of calls) stray.add(label, frame);
+  const uses = Array.from(stray.byLabel, ([name, total]) => ({ field: NO_RESOLVER, name, total }));
   return uses.filter(({ total }) => total >= MIN_LOOP);
 }
 
-function splitUses(batches: readonly Batch[], listSizes: ReadonlyMap<Waiter, number>): Use[] {
+function splitUses(batches: readonly Batch[], listSizes: ReadonlyMap<FieldCall, number>): Use[] {
   const uses = new Uses();
   const cut: Use[] = [];
   for (const batch of batches) {
-    const served = new Map<Use, Set<Waiter>>();
+    const served = new Map<Use, Set<FieldCall>>();
     for (const waiter of batch.waiters) {
       const use = uses.of(waiter, batch.loader);
-      served.set(use, (served.get(use) ?? new Set<Waiter>()).add(waiter));
+      served.set(use, (served.get(use) ?? new Set<FieldCall>()).add(waiter));
     }
     for (const [use, waiters] of served) {
       if (batch.full && batch.size > 1) cut.push(use);
-      else addBatch(use, batch, waiters);
+      else addBatch(use, waiters);
     }
   }
   return [...uses.values()].filter((use) => {
@@ -130,13 +124,12 @@ function splitUses(batches: readonly Batch[], listSizes: ReadonlyMap<Waiter, num
 }
 
 /** A batch of items that have all waited before is the next link of a chain, and no split. */
-function addBatch(use: Use, batch: Batch, waiters: ReadonlySet<Waiter>): void {
+function addBatch(use: Use, waiters: ReadonlySet<FieldCall>): void {
   const newcomers = [...waiters].filter((waiter) => !use.trips.has(waiter));
   use.addTrip(waiters);
   if (newcomers.length === 0) return;
   use.waves++;
-  // What is loaded ahead waits as one group, and not as a call for each item.
-  use.items += newcomers.every((waiter) => 'info' in waiter) ? newcomers.length : batch.size;
+  use.items += newcomers.length;
 }
 
 /** The offences of a result that has no errors. */

@@ -1,4 +1,5 @@
 import {
+  DEADLINE,
   now,
   type Deadline,
   type FieldCall,
@@ -21,6 +22,7 @@ interface Racer {
 /** The deadline of one scope. It has one timer, however many fields are pending. */
 export class Countdown implements Deadline, Observer {
   readonly ms: number;
+  giveUp: Deadline['giveUp'] = undefined;
   private readonly scope: Scope;
   private readonly onTimeout: () => void;
   private readonly racers = new Set<Racer>();
@@ -36,6 +38,10 @@ export class Countdown implements Deadline, Observer {
     this.onTimeout = onTimeout;
     this.dueAt = scope.startedAt + ms;
     this.timer = setTimeout(() => this.expire(), ms);
+  }
+
+  get hasExpired(): boolean {
+    return this.errors !== undefined;
   }
 
   hasPassed(): boolean {
@@ -74,7 +80,7 @@ export class Countdown implements Deadline, Observer {
   /** A subscription's clock runs while it opens and for each event, not while it waits for one. */
   opened(): void {
     this.end();
-    this.scope.deadline = undefined;
+    if (this.scope.get(DEADLINE) === this) this.scope.set(DEADLINE, undefined);
   }
 
   end(): void {
@@ -85,10 +91,8 @@ export class Countdown implements Deadline, Observer {
   private expire(): void {
     const { scope } = this;
     this.errors = new TimeoutErrors();
-    scope.timedOut = true;
     this.queueSweep();
     this.startGrace();
-    scope.loading?.release();
     scope.abort(new DOMException(`The operation took longer than ${this.ms} ms.`, 'TimeoutError'));
     this.onTimeout();
   }
@@ -114,7 +118,7 @@ export class Countdown implements Deadline, Observer {
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
       const error = this.errors!.forOperation(scope.run!.operation.type === 'mutation');
-      scope.abandon?.({ errors: [error], data: null });
+      this.giveUp?.({ errors: [error], data: null });
     }, GRACE_MS);
   }
 }

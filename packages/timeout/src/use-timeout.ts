@@ -4,6 +4,7 @@ import {
   callSafely,
   createPlugin,
   currentFrame,
+  DEADLINE,
   frames,
   is,
   pluginRules,
@@ -33,6 +34,7 @@ export function useTimeout<Context = unknown>(options: TimeoutOptions<Context>):
   const { enabled, onError, onTimeout } = options;
   return createPlugin({
     stage: 'timeout',
+    failsFields: true,
     enabled,
     onError,
     start(scope) {
@@ -40,13 +42,13 @@ export function useTimeout<Context = unknown>(options: TimeoutOptions<Context>):
       const ms = valueFor(options.ms, operation);
       assertOption('useTimeout', 'ms', ms, is.nonNegative);
       // With two of these plugins, the earlier deadline holds.
-      const other = scope.deadline as Countdown | undefined;
+      const other = scope.get(DEADLINE) as Countdown | undefined;
       if (ms > LONGEST_TIMER_MS || (other !== undefined && other.ms <= ms)) return undefined;
       other?.end();
       const countdown = new Countdown(scope, ms, () => {
         if (onTimeout) frames.run(scope, () => callSafely(onError, onTimeout, operation));
       });
-      scope.deadline = countdown;
+      scope.set(DEADLINE, countdown);
       return countdown;
     },
   });

@@ -8,8 +8,6 @@ import {
   type Phase,
   type Scope,
 } from '@sluice/core';
-import type { GraphQLResolveInfo } from 'graphql';
-import { StartOrder } from './start-order.ts';
 import type { ApolloTrace, TracePhase, TraceResolver } from './trace.ts';
 
 /** Records one scope, and hands over its trace at the end. */
@@ -18,7 +16,7 @@ export class Recorder implements Observer {
   private readonly limit: number;
   private readonly deliver: (trace: ApolloTrace) => void;
   private readonly origin: number;
-  private readonly resolvers = new StartOrder();
+  private readonly resolvers: TraceResolver[] = [];
   /** The calls that did not end at once. Their durations are read at the end, into these entries. */
   private readonly calls: FieldCall[] = [];
   private readonly callEntries: TraceResolver[] = [];
@@ -37,7 +35,7 @@ export class Recorder implements Observer {
   }
 
   fieldStart(call: FieldCall): void {
-    const entry = this.record(call.site, call.info, call.startedAt);
+    const entry = this.record(call.site, call.info.path, call.startedAt, call.info.variableValues);
     if (entry === undefined) return;
     this.calls.push(call);
     this.callEntries.push(entry);
@@ -50,8 +48,14 @@ export class Recorder implements Observer {
     entry.duration = this.offsetOf(call.endedAt) - entry.startOffset;
   }
 
-  plainField(site: FieldSite, info: GraphQLResolveInfo, startedAt: number, endedAt: number): void {
-    const entry = this.record(site, info, startedAt);
+  plainField(
+    site: FieldSite,
+    path: Path,
+    startedAt: number,
+    endedAt: number,
+    execution: unknown,
+  ): void {
+    const entry = this.record(site, path, startedAt, execution);
     if (entry !== undefined) entry.duration = this.offsetOf(endedAt) - entry.startOffset;
   }
 
@@ -76,7 +80,7 @@ export class Recorder implements Observer {
       duration: this.offsetOf(scope.endedAt),
       parsing: this.spanOf(this.scope.phases.parse),
       validation: this.spanOf(this.scope.phases.validate),
-      execution: { resolvers: this.resolvers.toArray() },
+      execution: { resolvers: this.resolvers },
       batches: this.batches.map((batch) => ({
         loader: batch.loader,
         size: batch.size,
@@ -95,25 +99,26 @@ export class Recorder implements Observer {
 
   private record(
     site: FieldSite,
-    info: GraphQLResolveInfo,
+    path: Path,
     startedAt: number,
+    execution: unknown,
   ): TraceResolver | undefined {
     // An executor may still run the fields below a null after it has answered.
     if (this.scope.ended) return undefined;
-    if ((this.execution ??= info.variableValues) !== info.variableValues) return undefined;
-    if (this.resolvers.size >= this.limit) {
+    if ((this.execution ??= execution) !== execution) return undefined;
+    if (this.resolvers.length >= this.limit) {
       this.droppedResolvers++;
       return undefined;
     }
     const entry = {
-      path: toArray(info.path),
+      path: toArray(path),
       parentType: site.type.name,
       fieldName: site.field.name,
       returnType: site.returnType,
       startOffset: this.offsetOf(startedAt),
       duration: 0,
     };
-    this.resolvers.add(entry);
+    this.resolvers.push(entry);
     return entry;
   }
 

@@ -40,7 +40,7 @@ export function useApolloTracing<Context = unknown>(
     enabled,
     onError,
     observesInvalid: true,
-    tracksOnDemand: true,
+    tracks: 'on demand',
     watchesPlainFields: true,
     start(scope) {
       const operation = scope.run!.operation as Operation<Context>;

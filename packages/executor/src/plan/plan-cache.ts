@@ -56,7 +56,7 @@ export class PlanCache {
 
   /** A full cache starts afresh. The documents that matter are soon planned again. */
   private count(plan: SelectionPlan): SelectionPlan {
-    this.fields += plan.fields.length + 1;
+    this.fields += plan.size + 1;
     if (this.fields > MAX_FIELDS) {
       this.documents = new WeakMap();
       this.fields = 0;

@@ -66,6 +66,8 @@ export type ResultObject = Record<string, unknown>;
 export class SelectionPlan {
   readonly type: GraphQLObjectType;
   readonly fields: FieldPlan[] = [];
+  /** How many of the document's fields it holds on to. */
+  readonly size: number = 0;
   /** The response keys in order, with `__typename` filled in. */
   private readonly template: ResultObject;
 
@@ -79,6 +81,7 @@ export class SelectionPlan {
     for (const [key, nodes] of collectFields(context, type, parents).fields) {
       const definition = definitionOf(context.schema, type, nodes[0].name.value);
       if (definition === undefined) continue;
+      this.size += nodes.length;
       const isTypeName = definition === TypeNameMetaFieldDef;
       entries.push([key, isTypeName ? type.name : null]);
       if (!isTypeName) this.fields.push(new FieldPlan(key, type, definition, nodes));

@@ -10,6 +10,9 @@ import { Wait } from './waits.ts';
 /** Gets a property that is an object or a function, and returns the field's value. */
 export type PropertyResolver = (property: object, row: number) => unknown;
 
+/** Gives the value of the row at `index`, or throws. `error` is what the promise was rejected with. */
+type ValueOf = (index: number, error: unknown) => unknown;
+
 /** One field for all the objects that reached it together. Each object is a row. */
 export class Column {
   readonly field: FieldPlan;
@@ -28,7 +31,11 @@ export class Column {
     this.field = field;
     this.size = objects.length;
     this.context = response.context;
-    this.createArguments = argumentsFactory(field, response.info.variableValues);
+    this.createArguments = argumentsFactory(
+      field,
+      response.info.variableValues,
+      response.request.host,
+    );
     this.response = response;
     this.objects = objects;
     this.completer = new Completer(response, field);
@@ -93,11 +100,7 @@ export class Column {
   }
 
   /** One promise for many rows. `valueOf` is asked for each of them once it has settled. */
-  completeLater(
-    rows: readonly number[],
-    promise: Promise<unknown>,
-    valueOf: (index: number) => unknown,
-  ): void {
+  completeLater(rows: readonly number[], promise: Promise<unknown>, valueOf: ValueOf): void {
     this.response.waits.add(new RowsWait(this, this.response, rows, valueOf), promise);
   }
 
@@ -144,16 +147,11 @@ class RowsWait extends Wait {
   private readonly column: Column;
   private readonly response: Response;
   private readonly rows: readonly number[];
-  private readonly valueAt: (index: number) => unknown;
+  private readonly valueAt: ValueOf;
   /** The rows before this one are no longer needed. */
   private first = 0;
 
-  constructor(
-    column: Column,
-    response: Response,
-    rows: readonly number[],
-    valueAt: (index: number) => unknown,
-  ) {
+  constructor(column: Column, response: Response, rows: readonly number[], valueAt: ValueOf) {
     super();
     this.column = column;
     this.response = response;
@@ -169,10 +167,11 @@ class RowsWait extends Wait {
 
   resume(): void {
     const { column, rows, valueAt } = this;
+    const rejection = this.failed ? this.outcome : undefined;
     for (let index = 0; index < rows.length; index++) {
       const row = rows[index];
       try {
-        const value = valueAt(index);
+        const value = valueAt(index, rejection);
         if (column.isLive(row)) column.complete(row, value);
         else this.response.discard(value);
       } catch (error) {

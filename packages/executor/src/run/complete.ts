@@ -87,29 +87,33 @@ export class Completer {
       new ItemWait(this, shape, list, value[Symbol.asyncIterator](), info).pull();
       return result;
     }
-    const items = Array.isArray(value) ? value : this.itemsOf(value);
-    for (let index = 0; index < items.length; index++) {
-      if (list.isNulled) response.discard(items[index]);
-      else result[index] = this.value(shape.of as Shape, list, index, items[index], info);
+    if (Array.isArray(value)) {
+      for (let index = 0; index < value.length; index++) {
+        if (list.isNulled) response.discard(value[index]);
+        else result[index] = this.value(shape.of as Shape, list, index, value[index], info);
+      }
+    } else {
+      this.iterate(shape.of as Shape, list, value as Iterable<unknown>, info);
     }
     return list.isNulled ? null : result;
   }
 
-  private itemsOf(iterable: unknown): unknown[] {
-    const iterate = (iterable as Iterable<unknown>)[Symbol.iterator];
-    if (typeof iterable !== 'object' || typeof iterate !== 'function') {
+  private iterate(shape: Shape, list: Position, items: Iterable<unknown>, info: Info): void {
+    if (typeof items !== 'object' || typeof items[Symbol.iterator] !== 'function') {
       throw new GraphQLError(
         `Expected Iterable, but did not find one for field "${this.coordinate}".`,
       );
     }
-    const items: unknown[] = [];
+    let index = 0;
     try {
-      for (const item of iterable as Iterable<unknown>) items.push(item);
+      for (const item of items) {
+        list.result[index] = this.value(shape, list, index++, item, info);
+        if (list.isNulled) return void this.response.discard(items);
+      }
     } catch (error) {
-      this.response.discard(items);
+      list.isNulled = this.response.hasNulls = true;
       throw error;
     }
-    return items;
   }
 
   private abstract(
@@ -256,6 +260,7 @@ class ItemWait extends Wait {
   private readonly list: Position;
   private readonly iterator: AsyncIterator<unknown>;
   private readonly info: Info;
+  private isClosed = false;
 
   constructor(
     completer: Completer,
@@ -296,6 +301,11 @@ class ItemWait extends Wait {
       if (this.isNeeded()) completer.fail(shape, list.parent!, list.key, error);
       completer.response.nullify(list);
     }
-    closeUnread({ [Symbol.asyncIterator]: () => iterator });
+    this.cancel();
+  }
+
+  override cancel(): void {
+    if (!this.isClosed) closeUnread({ [Symbol.asyncIterator]: () => this.iterator });
+    this.isClosed = true;
   }
 }

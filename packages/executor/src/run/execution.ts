@@ -1,12 +1,13 @@
 import * as graphql from 'graphql';
 import type { ExecutionResult, GraphQLError } from 'graphql';
 import type { FieldPlan, SelectionPlan } from '../plan/plan.ts';
-import { whenIdle } from '../values/maybe-async.ts';
+import { ignore, whenIdle } from '../values/maybe-async.ts';
 import { Position } from '../values/position.ts';
 import { Column } from './column.ts';
 import { ValueWait } from './complete.ts';
 import type { Request } from './request.ts';
 import { Response, type Group } from './response.ts';
+import type { Wait } from './waits.ts';
 
 /** Gives every row of a column its value, through the column's methods. It must not throw. */
 export type ColumnResolver = (column: Column) => void;
@@ -27,11 +28,11 @@ export class Execution {
   /** The root selection of a mutation, whose fields each wait for all that came before. */
   private serial: Group | undefined = undefined;
   private hasEnded = false;
-  private settle: ((result: ExecutionResult | Promise<ExecutionResult>) => void) | undefined =
-    undefined;
+  private resolve: (result: ExecutionResult | Promise<ExecutionResult>) => void = ignore;
+  private reject: (error: unknown) => void = ignore;
 
   constructor(request: Request, rootValue: unknown, resolveColumn: ColumnResolver | undefined) {
-    this.response = new Response(request, rootValue, () => this.proceed());
+    this.response = new Response(request, rootValue, (arrived) => this.proceed(arrived));
     this.resolveColumn = resolveColumn;
     this.isSerial = request.planned.operation.operation === 'mutation';
   }
@@ -52,8 +53,9 @@ export class Execution {
     if (this.isSerial) this.serial = group;
     else this.stack.push(group);
     if (this.advance()) return this.deliver();
-    return new Promise((resolve) => {
-      this.settle = resolve;
+    return new Promise((resolve, reject) => {
+      this.resolve = resolve;
+      this.reject = reject;
       response.request.signal?.addEventListener('abort', this);
     });
   }
@@ -63,15 +65,15 @@ export class Execution {
     const { waits, request } = this.response;
     const { oldest } = waits;
     const isWriting = this.isSerial && oldest instanceof ValueWait && oldest.parent === this.root;
-    if (!(isWriting && request.host.isYoga)) queueMicrotask(() => this.proceed());
+    if (!(isWriting && request.host.isYoga)) queueMicrotask(() => this.proceed([]));
   }
 
-  private proceed(): void {
-    if (this.hasEnded) return;
+  private proceed(arrived: readonly Wait[]): void {
     try {
-      if (this.advance()) this.settle!(this.deliver());
+      for (const wait of arrived) wait.resume();
+      if (!this.hasEnded && this.advance()) this.resolve(this.deliver());
     } catch (error) {
-      this.settle!(Promise.reject(error));
+      this.reject(error);
     }
   }
 
@@ -139,6 +141,7 @@ export class Execution {
     const { signal, host } = response.request;
     const partial = this.end(signal!.reason);
     response.nullify(this.root);
+    response.waits.cancel();
     for (const { objects } of this.stack) this.discardNulled(objects);
     if (host.isYoga) throw signal!.reason;
     throw new (Reflect.get(graphql, 'AbortedGraphQLExecutionError'))(signal!.reason, partial);

@@ -6,7 +6,7 @@ import {
   type GraphQLFieldResolver,
   type GraphQLResolveInfo,
 } from 'graphql';
-import type { HostTraits } from '../host.ts';
+import type { HostTraits } from '../host/traits.ts';
 import type { PlanCache, PlannedOperation } from '../plan/plan-cache.ts';
 
 export type Resolver = GraphQLFieldResolver<unknown, unknown, Record<string, unknown>>;

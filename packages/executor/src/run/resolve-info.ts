@@ -1,5 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import { IS_GRAPHQL_17 } from '../host.ts';
+import { IS_GRAPHQL_17 } from '../host/traits.ts';
 import type { FieldPlan } from '../plan/plan.ts';
 import { ignore, isThenable } from '../values/maybe-async.ts';
 import type { Path } from '../values/position.ts';

@@ -9,7 +9,7 @@ import { Discard } from '../values/discard.ts';
 import { isBelowNull, propagateNull, type Key, type Position } from '../values/position.ts';
 import type { Request } from './request.ts';
 import { InfoBuilder } from './resolve-info.ts';
-import { Waits } from './waits.ts';
+import { Waits, type Proceed } from './waits.ts';
 
 /** Objects that reached one selection together. */
 export interface Group {
@@ -34,7 +34,7 @@ export class Response {
   private lastGroup: Group | undefined = undefined;
   private discarded: Discard | undefined = undefined;
 
-  constructor(request: Request, rootValue: unknown, proceed: () => void) {
+  constructor(request: Request, rootValue: unknown, proceed: Proceed) {
     this.request = request;
     this.context = request.args.contextValue;
     this.info = new InfoBuilder(request, rootValue);
@@ -68,7 +68,15 @@ export class Response {
   /** Reports the failure of `parent[key]`, and returns the value to put there. */
   fail(field: FieldPlan, shape: Shape, parent: Position, key: Key, error: unknown): null {
     if (!this.isLive(parent)) return null;
-    this.errors.push(locatedError(error, field.nodes, responsePathAsArray(parent.pathTo(key))));
+    const path = responsePathAsArray(parent.pathTo(key));
+    try {
+      for (const one of this.partsOf(error, shape)) {
+        this.errors.push(locatedError(one, field.nodes, path));
+      }
+    } catch (unreadable) {
+      const message = 'A resolver threw a value that cannot be read as an error.';
+      this.errors.push(locatedError(new Error(message, { cause: unreadable }), field.nodes, path));
+    }
     if (shape.nonNull) this.nullify(parent);
     return null;
   }
@@ -84,5 +92,11 @@ export class Response {
       (this.discarded ??= new Discard(this.request.planned.fieldNames)).add(value);
     }
     return null;
+  }
+
+  /** Yoga reports each part of an `AggregateError`, which is how a gateway passes on several. */
+  private partsOf(error: unknown, { nonNull }: Shape): unknown[] {
+    const parts = this.request.host.isYoga && error instanceof AggregateError ? error.errors : [];
+    return parts.length === 0 ? [error] : nonNull ? parts.slice(0, 1) : parts;
   }
 }

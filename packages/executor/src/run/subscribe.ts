@@ -5,7 +5,7 @@ import {
   type ExecutionResult,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { IS_GRAPHQL_17 } from '../host.ts';
+import { IS_GRAPHQL_17 } from '../host/traits.ts';
 import type { FieldPlan } from '../plan/plan.ts';
 import { argumentsFactory } from '../values/arguments.ts';
 import { inspect } from '../values/inspect.ts';
@@ -16,6 +16,8 @@ import { Response } from './response.ts';
 
 type ExecuteEvent = (event: unknown) => ExecutionResult | Promise<ExecutionResult>;
 type Subscription = ExecutionResult | AsyncIterableIterator<ExecutionResult>;
+
+const ASYNC_DISPOSE = Reflect.get(Symbol, 'asyncDispose') ?? Symbol.for('Symbol.asyncDispose');
 
 /** Returns nothing if the operation selects no field to subscribe to, which the host will report. */
 export function subscribe(
@@ -50,8 +52,14 @@ export function subscribe(
   } catch (error) {
     opening = Promise.reject(error);
   }
-  if (isThenable(opening)) return adopt(opening).then(accept, refuse);
-  return Promise.resolve(opening).then(accept);
+  if (!isThenable(opening)) return Promise.resolve(opening).then(accept);
+  const opened = adopt(opening).then(accept, refuse);
+  if (signal === undefined || host.isYoga) return opened;
+  return new Promise((resolve, reject) => {
+    const onAbort = (): void => resolve(refuse(signal.reason));
+    signal.addEventListener('abort', onAbort);
+    void opened.then(resolve, reject).finally(() => signal.removeEventListener('abort', onAbort));
+  });
 }
 
 function rootFieldOf(response: Response): FieldPlan | undefined {
@@ -62,9 +70,9 @@ function rootFieldOf(response: Response): FieldPlan | undefined {
   }
 }
 
-function openSource({ args }: Request, field: FieldPlan, info: GraphQLResolveInfo): unknown {
+function openSource({ args, host }: Request, field: FieldPlan, info: GraphQLResolveInfo): unknown {
   const open = field.definition.subscribe ?? args.subscribeFieldResolver ?? defaultFieldResolver;
-  const createArguments = argumentsFactory(field, info.variableValues);
+  const createArguments = argumentsFactory(field, info.variableValues, host);
   return open(args.rootValue, createArguments(), args.contextValue, info);
 }
 
@@ -76,6 +84,7 @@ function mapEvents(
 ): AsyncIterableIterator<ExecutionResult> {
   const events = source[Symbol.asyncIterator]();
   const waiting = new Set<(reason: unknown) => void>();
+  let closing: Promise<unknown> | undefined;
   const onAbort = (): void => {
     if (host.isYoga) close().catch(ignore);
     else for (const reject of waiting) reject(signal!.reason);
@@ -84,7 +93,7 @@ function mapEvents(
 
   async function close(): Promise<IteratorResult<ExecutionResult>> {
     signal?.removeEventListener('abort', onAbort);
-    await events.return?.();
+    await (closing ??= Promise.resolve(events.return?.()));
     return { done: true, value: undefined };
   }
 
@@ -94,7 +103,9 @@ function mapEvents(
       step = (await pull()) as IteratorResult<unknown>;
     } catch (error) {
       signal?.removeEventListener('abort', onAbort);
-      throw host.isYoga ? locate(error) : error;
+      if (!host.isYoga) throw error;
+      close().catch(ignore);
+      throw locate(error);
     }
     if (step.done) {
       signal?.removeEventListener('abort', onAbort);
@@ -118,6 +129,7 @@ function mapEvents(
   }
 
   function next(): Promise<IteratorResult<ExecutionResult>> {
+    if (closing !== undefined) return Promise.resolve({ done: true, value: undefined });
     const step = map(() => events.next());
     if (signal === undefined || host.isYoga) return step;
     return new Promise((resolve, reject) => {
@@ -137,5 +149,5 @@ function mapEvents(
       throw error;
     },
   };
-  return stream;
+  return Object.assign(stream, { [ASYNC_DISPOSE]: async () => void (await close()) });
 }

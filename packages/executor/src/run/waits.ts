@@ -11,9 +11,14 @@ export abstract class Wait {
 
   /** False once a null has taken the place that it would fill. */
   abstract isNeeded(): boolean;
-  /** Called also when it is no longer needed. Must not throw. */
+  /** Called also when it is no longer needed. */
   abstract resume(): void;
+  /** The operation was cancelled before it settled. */
+  cancel(): void {}
 }
+
+/** Resumes waits that have settled, and goes on from there. Must not throw. */
+export type Proceed = (arrived: readonly Wait[]) => void;
 
 /**
  * The promises that an execution is waiting for.
@@ -23,15 +28,14 @@ export abstract class Wait {
  * that could run has run, as on the stock executors, and its batches are no smaller.
  */
 export class Waits {
-  private readonly proceed: () => void;
+  private readonly proceed: Proceed;
   private all: Wait[] = [];
   /** The waits before this one have settled, or are no longer needed. */
   private first = 0;
   private unsettled = 0;
   private arrived: Wait[] = [];
 
-  /** `proceed` is called after each group of waits has been resumed. */
-  constructor(proceed: () => void) {
+  constructor(proceed: Proceed) {
     this.proceed = proceed;
   }
 
@@ -57,6 +61,10 @@ export class Waits {
     return undefined;
   }
 
+  cancel(): void {
+    for (const wait of this.all) if (!wait.hasSettled) wait.cancel();
+  }
+
   private settle(wait: Wait, failed: boolean, outcome: unknown): void {
     wait.hasSettled = true;
     wait.failed = failed;
@@ -75,7 +83,6 @@ export class Waits {
     const { arrived } = this;
     if (arrived.length === 0) return;
     this.arrived = [];
-    for (const wait of arrived) wait.resume();
-    this.proceed();
+    this.proceed(arrived);
   }
 }

@@ -1,9 +1,14 @@
 import { getArgumentValues, Kind, type GraphQLResolveInfo } from 'graphql';
+import type { HostTraits } from '../host/traits.ts';
 import type { FieldPlan } from '../plan/plan.ts';
 
 export type Arguments = Record<string, unknown>;
 
-function noArguments(): Arguments {
+function plainObject(): Arguments {
+  return {};
+}
+
+function bareObject(): Arguments {
   return Object.create(null);
 }
 
@@ -14,9 +19,12 @@ function noArguments(): Arguments {
 export function argumentsFactory(
   { definition, nodes: [node] }: FieldPlan,
   variables: GraphQLResolveInfo['variableValues'],
+  { hasBareArguments }: HostTraits,
 ): () => Arguments {
+  const noArguments = hasBareArguments ? bareObject : plainObject;
   if (definition.args.length === 0) return noArguments;
-  const coerce = (): Arguments => getArgumentValues(definition, node, variables);
+  const coerce = (): Arguments =>
+    Object.assign(noArguments(), getArgumentValues(definition, node, variables));
   const coerced = coerce();
   const makesObjects = node.arguments?.some(
     ({ name, value }) => value.kind !== Kind.VARIABLE && isObjectLike(coerced[name.value]),

@@ -1,13 +1,16 @@
 import { ignore } from './maybe-async.ts';
 
+const MAX_UNSELECTED = 100_000;
+
 /**
  * Data below a null is never completed, but it may hold promises that are already under way. This
- * handles their rejections. It runs no getter, starts no foreign thenable, and follows only the
- * properties that the operation selects.
+ * handles their rejections. It runs no getter and starts no foreign thenable. Of the properties that
+ * the operation does not select, which a resolver may have read, it follows only plain data.
  */
 export class Discard {
   private readonly selected: ReadonlySet<string>;
   private readonly seen = new WeakSet<object>();
+  private unselected = 0;
 
   constructor(selected: ReadonlySet<string>) {
     this.selected = selected;
@@ -33,8 +36,16 @@ export class Discard {
     } else if (!ArrayBuffer.isView(value)) {
       for (const name of Object.keys(value)) {
         const property: unknown = Object.getOwnPropertyDescriptor(value, name)?.value;
-        if (property instanceof Promise || this.selected.has(name)) inner.push(property);
+        const isWanted = property instanceof Promise || this.selected.has(name);
+        if (isWanted || (isPlainData(property) && this.unselected++ < MAX_UNSELECTED)) {
+          inner.push(property);
+        }
       }
     }
   }
+}
+
+function isPlainData(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
 }

@@ -39,11 +39,20 @@ export class Position {
 
   /** Made when a resolver or an error first needs it. */
   get path(): Path | undefined {
-    return (this.knownPath ??= this.parent?.pathTo(this.key));
+    if (this.knownPath !== undefined || this.parent === undefined) return this.knownPath;
+    if (this.parent.knownPath === undefined && this.parent.parent) this.makePathsAbove();
+    return (this.knownPath = this.parent.pathTo(this.key));
   }
 
   pathTo(key: Key): Path {
     return { prev: this.path, key, typename: this.typename };
+  }
+
+  /** From the top down, as a response can be deeper than the stack. */
+  private makePathsAbove(): void {
+    const unknown: Position[] = [];
+    for (let at = this.parent; at !== undefined && !at.knownPath; at = at.parent) unknown.push(at);
+    for (const at of unknown.toReversed()) at.knownPath = at.parent?.pathTo(at.key);
   }
 }
 

@@ -5,7 +5,7 @@ import {
   type GraphQLObjectType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { IS_GRAPHQL_17 } from '../host.ts';
+import { IS_GRAPHQL_17 } from '../host/traits.ts';
 import { inspect } from './inspect.ts';
 
 /** The type that `resolveType` named. Clients and tests match on these messages: they are graphql's. */

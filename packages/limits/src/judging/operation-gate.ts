@@ -1,5 +1,6 @@
 import {
   callSafely,
+  COST,
   reportError,
   valueFor,
   type MaybePromise,
@@ -12,7 +13,6 @@ import {
   type ExecutionArgs,
   type ExecutionResult,
   type GraphQLError,
-  type GraphQLSchema,
   type OperationDefinitionNode,
 } from 'graphql';
 import type { DocumentTooLarge } from '../document/errors.ts';
@@ -33,7 +33,6 @@ type Answer = ExecutionResult | undefined;
 export class OperationGate {
   /** The HTTP requests that hold a batch. */
   readonly batches = new WeakMap<Request, BatchTotal>();
-  private readonly fullSchemas = new WeakMap<Scope, GraphQLSchema | undefined>();
   private readonly options: LimitsOptions;
   private readonly maxTokens: number;
   private readonly estimator: CostEstimator;
@@ -44,11 +43,6 @@ export class OperationGate {
     this.maxTokens = maxTokens;
     this.estimator = new CostEstimator(costSettings(options));
     this.checker = new LimitChecker(options, this.estimator);
-  }
-
-  /** Runs before any gate, and so before one has put a viewer's schema in the host's place. */
-  start(scope: Scope): undefined {
-    if (scope.run!.pipeline.gates.length > 1) this.fullSchemas.set(scope, scope.run!.args?.schema);
   }
 
   admit(scope: Scope, args: ExecutionArgs): MaybePromise<Answer> {
@@ -68,7 +62,8 @@ export class OperationGate {
       );
     }
 
-    const full = this.fullSchemas.get(scope);
+    // An earlier gate may have put a viewer's schema in the place of the server's.
+    const full = run.schema;
     const subject = { schema, full, document, operation: definition, inputs: variables };
     const estimate = this.estimator.estimate(subject);
     if (estimate.kind === 'too large') return this.tooLarge(estimate.reason, operation, definition);
@@ -82,7 +77,7 @@ export class OperationGate {
       return this.leaveToExecutor(scope, definition);
     }
 
-    run.cost = cost;
+    scope.set(COST, cost);
     if (estimate.pass.fault) reportError(onError, estimate.pass.fault.error);
     if (report !== false && callSafely(onError, valueFor, report, operation)) {
       scope.extendResult('cost', { ...cost });

@@ -1,4 +1,4 @@
-import type { Outcome, Scope } from '@sluice/core';
+import { costOf, type Outcome, type Scope } from '@sluice/core';
 import type { Culprit, Symptom } from '../snapshot/finding.ts';
 import type { OperationIdentity } from '../snapshot/identity.ts';
 import { formatMs, rounded } from '../snapshot/text.ts';
@@ -28,7 +28,6 @@ export class DurationDetectors {
     operation: OperationIdentity,
     trace: MonitorTrace | undefined,
   ): Symptom[] {
-    const run = scope.run!;
     const startedAt = scope.beganAt;
     const ms = scope.endedAt - startedAt;
     const title = operation.name ?? `An anonymous ${operation.type}`;
@@ -37,12 +36,13 @@ export class DurationDetectors {
     // A run that failed at once would make the healthy ones look slow.
     if (error !== undefined || (errors.length > 0 && result?.data == null)) return symptoms;
 
-    const workload = `${this.workloads.keyOf(run, result?.data)}${errors.length > 0 ? '!' : ''}`;
+    const workload = `${this.workloads.keyOf(scope, result?.data)}${errors.length > 0 ? '!' : ''}`;
     const shift = this.baselines.use(workload, () => new Baseline()).add(startedAt, scope.endedAt);
     if (shift) symptoms.push(regression(title, shift, trace));
 
-    if (run.cost === undefined || errors.length > 0) return symptoms;
-    const mispricing = this.prices.add(operation.fingerprint, run.cost.complexity, ms);
+    const cost = costOf(scope);
+    if (cost === undefined || errors.length > 0) return symptoms;
+    const mispricing = this.prices.add(operation.fingerprint, cost.complexity, ms);
     if (mispricing) symptoms.push(underpriced(title, mispricing, blame(trace)));
     return symptoms;
   }

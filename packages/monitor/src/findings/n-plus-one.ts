@@ -1,3 +1,4 @@
+import { NO_RESOLVER } from '@sluice/core';
 import type { Recording } from '../recording/recorder.ts';
 import type { LoaderUse, Place, Row } from '../recording/rows.ts';
 import type { Symptom } from '../snapshot/finding.ts';
@@ -26,7 +27,7 @@ export function findNPlusOne({ rows, strayCalls }: Recording): Symptom[] {
 function stray(calls: number): Symptom {
   return {
     kind: 'n+1',
-    field: '(no resolver)',
+    field: NO_RESOLVER,
     loader: null,
     calls,
     message: `${calls} backend calls were made outside any resolver or batch.`,

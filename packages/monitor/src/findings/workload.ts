@@ -1,5 +1,5 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import type { Run } from '@sluice/core';
+import { costOf, type Run, type Scope } from '@sluice/core';
 import { valueFromASTUntyped, visit, type ArgumentNode, type DocumentNode } from 'graphql';
 
 const SIZE_NAME = /^(?:first|last|take|top|n|num)$|(?:limit|size|(?<!ac)count|per_?page|results)$/i;
@@ -15,12 +15,12 @@ const argumentsByDocument = new WeakMap<DocumentNode, ArgumentNode[]>();
 export class Workloads {
   private readonly secret = randomBytes(16);
 
-  keyOf(run: Run, data: unknown): string {
-    const { operation, cost } = run;
+  keyOf(scope: Scope, data: unknown): string {
+    const run = scope.run!;
     // The complexity knows the schema's own size arguments, and the response shows any others.
-    const sizes = [cost?.complexity, magnitude(countItems(data)), sizesOf(run)];
+    const sizes = [costOf(scope)?.complexity, magnitude(countItems(data)), sizesOf(run)];
     const hash = createHmac('sha256', this.secret);
-    return hash.update(`${operation.fingerprint} ${sizes.join()}`).digest('base64');
+    return hash.update(`${run.operation.fingerprint} ${sizes.join()}`).digest('base64');
   }
 }
 

@@ -1,4 +1,4 @@
-import { toEpochMs, type Outcome, type Scope } from '@sluice/core';
+import { costOf, toEpochMs, type Outcome, type Scope } from '@sluice/core';
 import { keepable, rounded } from '../snapshot/text.ts';
 import type { MonitorTrace, TracePhase, TraceSpan } from '../snapshot/trace.ts';
 import type { Recording } from './recorder.ts';
@@ -29,7 +29,7 @@ export function buildTrace(
     client: head.client,
     startedAt: Math.round(toEpochMs(origin)),
     durationMs: rounded(scope.endedAt - origin),
-    complexity: scope.run!.cost?.complexity ?? null,
+    complexity: costOf(scope)?.complexity ?? null,
     errors: outcome.errors.length + (outcome.error === undefined ? 0 : 1),
     errorCodes: errorCodesOf(outcome),
     phases: timeline(scope, spanOf),

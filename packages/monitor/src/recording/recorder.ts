@@ -1,4 +1,12 @@
-import type { Batch, FieldCall, Frame, Observer, Outcome, Scope } from '@sluice/core';
+import {
+  StrayCalls,
+  type Batch,
+  type FieldCall,
+  type Frame,
+  type Observer,
+  type Outcome,
+  type Scope,
+} from '@sluice/core';
 import { Rows, type Row } from './rows.ts';
 import { Spans } from './spans.ts';
 
@@ -20,7 +28,7 @@ export interface Recording {
   readonly strayCalls: number;
 }
 
-/** Folds the events of one scope as they come. It looks at no key, argument or label. */
+/** Folds the events of one scope as they come. It hands on no key, argument or label. */
 export class Recorder implements Observer {
   private readonly scope: Scope;
   private readonly deliver: (outcome: Outcome, recording: Recording) => void;
@@ -31,7 +39,7 @@ export class Recorder implements Observer {
   private readonly callers = new Set<FieldCall>();
   /** The batches that are out, each with the number of its backend calls. */
   private readonly out = new Map<Batch, number>();
-  private strayCalls = 0;
+  private readonly strayCalls = new StrayCalls();
 
   constructor(scope: Scope, deliver: (outcome: Outcome, recording: Recording) => void) {
     this.scope = scope;
@@ -56,7 +64,7 @@ export class Recorder implements Observer {
     if (!this.scope.ended) this.addBatch(batch, batch.endedAt);
   }
 
-  backendCall(_label: string, frame: Frame): void {
+  backendCall(label: string, frame: Frame): void {
     if (this.scope.ended) return;
     if (frame.kind === 'batch') {
       const calls = this.out.get(frame);
@@ -67,7 +75,7 @@ export class Recorder implements Observer {
       if (!this.callers.has(frame)) row.callers++;
       this.callers.add(frame);
     } else {
-      this.strayCalls++;
+      this.strayCalls.add(label, frame);
     }
   }
 
@@ -77,7 +85,7 @@ export class Recorder implements Observer {
     for (const call of this.started) if (!call.ended) this.rows.ofCall(call).add(call, endedAt);
     for (const batch of this.out.keys()) this.addBatch(batch, endedAt);
     const batches = [...this.batchRows.values()];
-    this.deliver(outcome, { rows: this.rows.list(), batches, strayCalls: this.strayCalls });
+    this.deliver(outcome, { rows: this.rows.list(), batches, strayCalls: this.strayCalls.total });
   }
 
   private addBatch(batch: Batch, endedAt: number): void {
@@ -103,7 +111,7 @@ export class Recorder implements Observer {
     for (const waiter of waiters) {
       // The operations of one request may share a batch.
       if (waiter.scope !== this.scope) continue;
-      const row = this.rows.ofWaiter(waiter);
+      const row = this.rows.ofCall(waiter);
       const known = row.useOf(loader).waiters;
       if (!hasNewcomer.get(row)) hasNewcomer.set(row, !known.has(waiter));
       known.add(waiter);

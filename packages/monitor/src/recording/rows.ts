@@ -1,4 +1,4 @@
-import { itemsIn, type FieldCall, type FieldSite, type Path, type Waiter } from '@sluice/core';
+import { itemsIn, type FieldCall, type FieldSite, type Route } from '@sluice/core';
 import { Spans } from './spans.ts';
 
 /** How one field used one loader. */
@@ -8,7 +8,7 @@ export class LoaderUse {
   keys = 0;
   /** Those of them in which some call came to this loader for the first time. */
   waves = 0;
-  readonly waiters = new Set<Waiter>();
+  readonly waiters = new Set<FieldCall>();
 }
 
 /** All the calls of one field at one place in the response: the items of a list, folded. */
@@ -63,7 +63,7 @@ export class Row {
 
 const NEGLIGIBLE_MS = 0.001;
 
-/** A response path without its list indices. Under an abstract type it has a row for each member. */
+/** What happened at one route. Under an abstract type it has a row for each member. */
 export class Place {
   readonly parent: Place | undefined;
   readonly key: string;
@@ -101,15 +101,8 @@ export class Rows {
   private readonly root = new Place(undefined, '');
   private count = 0;
 
-  ofCall({ site, info }: FieldCall): Row {
-    return this.rowAt(this.placeOf(info.path), site);
-  }
-
-  /** What is loaded ahead waits before it has any call, and has only its route to go by. */
-  ofWaiter(waiter: Waiter): Row {
-    if ('info' in waiter) return this.ofCall(waiter as FieldCall);
-    const place = waiter.route.split('.').reduce((parent, key) => parent.child(key), this.root);
-    return this.rowAt(place, waiter.site);
+  ofCall({ site, route }: FieldCall): Row {
+    return this.rowAt(this.placeOf(route), site);
   }
 
   /** Each row comes before those below it, and siblings are in the order of their start. */
@@ -123,10 +116,8 @@ export class Rows {
     return rows;
   }
 
-  private placeOf(path: Path | undefined): Place {
-    if (path === undefined) return this.root;
-    const parent = this.placeOf(path.prev);
-    return typeof path.key === 'string' ? parent.child(path.key) : parent;
+  private placeOf({ parent, key }: Route): Place {
+    return parent === undefined ? this.root : this.placeOf(parent).child(key);
   }
 
   private rowAt(place: Place, { coordinate }: FieldSite): Row {

@@ -1,0 +1,76 @@
+import type { MaybePromise } from '@sluice/executor';
+import type { ExecutionArgs, ExecutionResult, GraphQLSchema } from 'graphql';
+import type { PerOperation } from '../operation/plugin-options.ts';
+import type { ErrorListener } from '../options/errors.ts';
+import type { Observer } from '../scope/events.ts';
+import type { FieldCall } from '../scope/field-call.ts';
+import type { Scope } from '../scope/scope.ts';
+import type { FieldSite } from '../scope/site.ts';
+
+/** Extensions run in this order, whatever the order of the plugins array. */
+export const STAGES = [
+  'observe',
+  'visibility',
+  'limits',
+  'timeout',
+  'guards',
+  'loaders',
+  'hooks',
+] as const;
+
+/**
+ * How much of an operation an extension must be able to find through async context. Each costs more
+ * than the one before, and an operation pays for the most that any of its extensions needs.
+ */
+export const TRACKING = [
+  /** It only admits operations. */
+  'never',
+  /** Only while its observer listens to fields. */
+  'on demand',
+  /** The scope. It works better if it sees the fields without a resolver, but can do without. */
+  'resolvers',
+  /** The scope, and every field that has work to do. */
+  'fields',
+  /** The very call, also from work that a synchronous resolver has left running. */
+  'calls',
+] as const;
+
+/** What a plugin asks of the core. `createPlugin` turns it into an Envelop plugin. */
+export interface Extension {
+  /** A throw from `enabled` or `start` is reported in `observe` and `hooks`; elsewhere it fails the operation. */
+  readonly stage: (typeof STAGES)[number];
+  readonly enabled?: PerOperation<boolean, never> | undefined;
+  readonly onError?: ErrorListener | undefined;
+  /** Default `'fields'`. */
+  readonly tracks?: (typeof TRACKING)[number];
+  /** Set if it may fail a field that would have succeeded without it. */
+  readonly failsFields?: boolean;
+  /** Set if its handlers must run also where a queue has lost the async context. */
+  readonly isMandatory?: boolean;
+  /** Set if its observers may have `plainField`, which an executor that compiles must know early. */
+  readonly watchesPlainFields?: boolean;
+  /** Set to be started also for a request that fails to parse or validate. */
+  readonly observesInvalid?: boolean;
+  /** Called once for each schema, before `field`. A throw stops the server. */
+  schema?(schema: GraphQLSchema): void;
+  /** Called once for each field of an object type. */
+  field?(site: FieldSite, schema: GraphQLSchema): FieldHandler | undefined;
+  /** Gets a resolver's error. Returns a value in its place, or throws. */
+  rescue?(error: unknown, call: FieldCall): unknown;
+  /** Called for each operation and each subscription event, before `admit`. */
+  start?(scope: Scope): Observer | undefined;
+  /** Called before an operation runs. A result refuses it. It may replace `scope.run.args`. */
+  admit?(scope: Scope, args: ExecutionArgs): MaybePromise<ExecutionResult | undefined>;
+}
+
+/** `next` returns a plain value or a native promise. The items of a list may still be thenables. */
+export type Around = (call: FieldCall, next: (args?: FieldCall['args']) => unknown) => unknown;
+
+export interface FieldHandler {
+  /** Wraps the resolver. A field that has one is resolved row by row. */
+  readonly around?: Around | undefined;
+  /** Wraps the opening of a subscription's source. */
+  readonly subscribe?: Around | undefined;
+  /** Called once the value has arrived or failed. Must not throw. */
+  readonly after?: ((call: FieldCall) => void) | undefined;
+}

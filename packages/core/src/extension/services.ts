@@ -1,0 +1,90 @@
+// What one extension provides for a scope, and the core or another extension uses. The provider
+// puts it under its key in `start`.
+import type { Column, Path } from '@sluice/executor';
+import type { ExecutionResult, GraphQLError } from 'graphql';
+import type { SpanIds } from '../operation/traceparent.ts';
+import type { FieldCall } from '../scope/field-call.ts';
+import type { Route } from '../scope/route.ts';
+import type { Scope } from '../scope/scope.ts';
+import type { FieldSite } from '../scope/site.ts';
+import { stateKey } from '../scope/state-key.ts';
+
+/** A result, or one part of an incremental one. */
+export interface Payload extends ExecutionResult {
+  readonly hasNext?: boolean;
+  readonly incremental?: readonly { readonly errors?: readonly GraphQLError[] }[];
+  readonly completed?: readonly { readonly errors?: readonly GraphQLError[] }[];
+}
+
+/** Bounds the time of a scope. */
+export interface Deadline {
+  /** Whether it is known to have passed. */
+  readonly hasExpired: boolean;
+  /** Set while the executor is awaited: answers in its place. */
+  giveUp: ((result: ExecutionResult) => void) | undefined;
+  /** Reads the clock, as a blocking resolver starves timers. */
+  hasPassed(): boolean;
+  /** The error for a call that may not start. */
+  errorFor(call: FieldCall): Error;
+  /** Settles as `promise` does, or rejects at the deadline. `path` is that of a list item. */
+  race<Value>(promise: Promise<Value>, call: FieldCall, path?: Path): Promise<Value>;
+  /** The host has asked for another payload. */
+  awaited(): void;
+  /** Tidies a payload before anyone sees it. */
+  amend(payload: ExecutionResult): ExecutionResult;
+}
+
+/** One field for many objects, under the breadth-first executor. */
+export interface FieldColumn {
+  readonly site: FieldSite;
+  readonly rows: Pick<Column, 'size' | 'isLive' | 'source' | 'createArguments'>;
+  /** Gives a row a value that needed no waiting. */
+  resolveNow(row: number, value: unknown): void;
+  /** Calls the field's resolver for one row. */
+  resolveAlone(row: number): void;
+  /** Gives rows their `values` once the promise is fulfilled. `wait` gets the calls that wait for it. */
+  resolveLater(
+    rows: readonly number[],
+    values: readonly Pick<FieldCall, 'failed' | 'outcome'>[],
+    wait: (calls: readonly FieldCall[]) => Promise<unknown>,
+  ): void;
+}
+
+/** Gathers the work of many calls, and so must know which of them are still to come. */
+export interface Scheduler {
+  /** Whether it has been given work from outside any call. */
+  readonly hasStrayWork: boolean;
+  /** The call has returned and is not finished. `ended` will follow. */
+  suspended(call: FieldCall): void;
+  ended(call: FieldCall): void;
+  /** More objects will reach this route once `work`, which is no call, has settled. */
+  expect(route: Route, work: Promise<unknown>): void;
+  /** A mutation may have written, so what was read before is stale. */
+  invalidate(): void;
+  /** Resolves every live row of a column and returns `true`, or does nothing. */
+  serve(column: FieldColumn): boolean;
+}
+
+/** Objects that stand for a value, though they are no promises. */
+export interface Placeholders {
+  includes(value: object): boolean;
+  resolve(placeholder: object): Promise<unknown>;
+}
+
+export interface Cost {
+  readonly depth: number;
+  readonly complexity: number;
+}
+
+export const DEADLINE = stateKey<Deadline>('deadline');
+export const SCHEDULER = stateKey<Scheduler>('scheduler');
+export const PLACEHOLDERS = stateKey<Placeholders>('placeholders');
+/** What the operation was estimated to cost. */
+export const COST = stateKey<Cost>('cost');
+/** Gives the span that is active for the caller. */
+export const ACTIVE_SPAN = stateKey<() => SpanIds | undefined>('active span');
+
+/** A subscription's events have its cost. */
+export function costOf(scope: Scope): Cost | undefined {
+  return (scope.parent ?? scope).get(COST);
+}

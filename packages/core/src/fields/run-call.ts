@@ -1,0 +1,80 @@
+import type { Around } from '../extension/extension.ts';
+import { DEADLINE, SCHEDULER } from '../extension/services.ts';
+import { frames, RUNNING_CALL } from '../scope/frame.ts';
+import { arrive, awaitArrival, fail } from './arrival.ts';
+import { callResolver, normalise } from './call-resolver.ts';
+import type { Call } from './call.ts';
+
+/** The path of every call: the deadline, guards, hooks, the resolver. */
+export function runCall(call: Call, startedAt: number): unknown {
+  call.start(startedAt);
+  if (isTooLate(call)) fail(call, call.scope.get(DEADLINE)!.errorFor(call));
+  if (call.isRootMutation) call.scope.get(SCHEDULER)?.invalidate();
+  return finishCall(call);
+}
+
+/** The rest of that path. A value that is already there takes only this, so it outlives the deadline. */
+export function finishCall(call: Call): unknown {
+  let value: unknown;
+  try {
+    value = enter(call);
+  } catch (error) {
+    fail(call, error);
+  }
+  return value instanceof Promise ? awaitArrival(call, value) : arrive(call, value);
+}
+
+/**
+ * Makes the call the current frame. An async context costs more than most resolvers do, so a field
+ * whose calls have all returned at once goes without, unless somebody needs to tell them apart.
+ */
+function enter(call: Call): unknown {
+  const { runner, site, scope } = call;
+  if (site.probation !== 0 || runner.framesEveryCall || frames.getStore() !== scope) {
+    const value = frames.run(call, runner.events.hearsFields ? invokeObserved : invoke, call);
+    if (site.probation > 0 && (!(value instanceof Promise) || value === call.awaited))
+      site.probation--;
+    return value;
+  }
+  const outer = scope.get(RUNNING_CALL);
+  scope.set(RUNNING_CALL, call);
+  try {
+    return invoke(call);
+  } finally {
+    scope.set(RUNNING_CALL, outer);
+  }
+}
+
+/** A plain property of an object already fetched is still delivered after the deadline. */
+function isTooLate({ scope, site, source, info }: Call): boolean {
+  if (!scope.get(DEADLINE)?.hasPassed()) return false;
+  if (!site.isPlain || info.path.prev === undefined) return true;
+  return typeof (source as Record<string, unknown> | undefined)?.[info.fieldName] === 'function';
+}
+
+function invokeObserved(call: Call): unknown {
+  let run: (() => unknown) | undefined;
+  for (const { observer } of call.runner.events.listeners) {
+    if (observer.withinField === undefined) continue;
+    const next = run ?? (() => invoke(call));
+    run = () => observer.withinField!(call, next);
+  }
+  return run === undefined ? invoke(call) : run();
+}
+
+function invoke(call: Call): unknown {
+  const around = call.handlers?.around;
+  return around?.length ? invokeAround(call, around, 0) : callResolver(call);
+}
+
+export function invokeAround(call: Call, around: readonly Around[], index: number): unknown {
+  // An asynchronous guard or hook may have outlasted the deadline.
+  if (index > 0 && isTooLate(call)) throw call.scope.get(DEADLINE)!.errorFor(call);
+  if (index === around.length) return callResolver(call);
+  const received = call.args;
+  const value = around[index](call, (args) => {
+    call.args = args ?? received;
+    return invokeAround(call, around, index + 1);
+  });
+  return normalise(call, value, false);
+}

@@ -1,0 +1,149 @@
+import type { Plugin } from '@envelop/core';
+import type { DocumentNode, ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
+import { closeUnread, isAsyncIterable } from '@sluice/executor';
+import { NO_DOCUMENT, SelectedOperation } from '../operation/operation.ts';
+import { now } from '../scope/clock.ts';
+import type { Phases, Scope } from '../scope/scope.ts';
+import { hasGraphQLJit } from './graphql-jit.ts';
+import { Lifecycle } from './lifecycle.ts';
+import { PhaseLog } from './phase-log.ts';
+import { Registry } from './registry.ts';
+import { runOperation, type Execute } from './run-operation.ts';
+
+const REGISTRY = Symbol.for('graphql-sluice.registry');
+
+interface Coordinator extends Plugin {
+  readonly [REGISTRY]: Registry;
+  /** Yoga's hook, which also sees requests that never reach execution. */
+  onExecutionResult(payload: {
+    context: object;
+    result: unknown;
+    setResult(result: ExecutionResult): void;
+  }): void;
+  /** Yoga's hook. Yoga drops a stream in an HTTP batch, or with no processor for the client's `Accept`. */
+  onResultProcess(payload: { result: unknown; resultProcessor?: unknown }): void;
+}
+
+export function registryOf(plugin: Plugin | undefined): Registry | undefined {
+  return (plugin as Partial<Coordinator> | undefined)?.[REGISTRY];
+}
+
+/**
+ * The one plugin of a server that talks to the host. It goes last, for two reasons: its wrapper
+ * then survives a plugin that replaces the executor, and it adds to a result only after a response
+ * cache has stored it.
+ */
+export function createCoordinator(): Plugin {
+  const registry = new Registry();
+  const phaseLog = new PhaseLog();
+  const invalidScopes = new WeakMap<object, Scope>();
+
+  function lifecycleFor(args: ExecutionArgs): Lifecycle {
+    registry.prepare(args.schema);
+    const phases = phaseLog.take(args.contextValue, args.document);
+    return Lifecycle.open(registry, new SelectedOperation(args), phases, args);
+  }
+
+  function observeInvalid(
+    context: object,
+    document: DocumentNode,
+    phases: Phases,
+    errors: readonly unknown[],
+  ): void {
+    if (!registry.extensions.some((extension) => extension.observesInvalid)) return;
+    const { params } = (context ?? {}) as {
+      params?: { operationName?: string; variables?: Record<string, unknown> };
+    };
+    const operation = new SelectedOperation({
+      document,
+      contextValue: context,
+      operationName: params?.operationName,
+      variableValues: params?.variables,
+    });
+    const lifecycle = Lifecycle.open(registry, operation, phases, undefined);
+    lifecycle.start();
+    lifecycle.deliver({ errors: errors as GraphQLError[] });
+    if (params !== undefined) invalidScopes.set(context, lifecycle.scope);
+  }
+
+  const coordinator: Coordinator = {
+    [REGISTRY]: registry,
+    onPluginInit({ plugins }) {
+      registry.compiles = hasGraphQLJit(plugins);
+      // Early releases of Envelop 5 append added plugins, which would leave some behind this one.
+      if (plugins.at(-1) === coordinator) return;
+      plugins[plugins.indexOf(coordinator)] = {};
+      plugins.push(coordinator);
+    },
+    onSchemaChange({ schema }) {
+      if (schema) registry.prepare(schema);
+    },
+    onParse() {
+      const startedAt = now();
+      return ({ context, result }) => {
+        if (!result || result instanceof Error) return;
+        phaseLog.parsed(context, result, { startedAt, endedAt: now() });
+      };
+    },
+    instrumentation: {
+      // A plugin that throws, as Yoga's cache of syntax errors does, skips the hooks after its own.
+      parse({ context }, parse) {
+        const startedAt = now();
+        try {
+          parse();
+        } catch (error) {
+          observeInvalid(context, NO_DOCUMENT, { parse: { startedAt, endedAt: now() } }, [error]);
+          throw error;
+        }
+      },
+    },
+    onValidate({ params: { documentAST } }) {
+      const startedAt = now();
+      return ({ context, result }) => {
+        phaseLog.validated(context, documentAST, { startedAt, endedAt: now() });
+        if (result.length === 0) return;
+        observeInvalid(context, documentAST, phaseLog.take(context, documentAST), result);
+      };
+    },
+    onExecute({ executeFn, setExecuteFn }) {
+      let scope: Scope | undefined;
+      setExecuteFn((args: ExecutionArgs) => {
+        if (!isComplete(args)) return executeFn(args);
+        const lifecycle = lifecycleFor(args);
+        scope = lifecycle.scope;
+        return runOperation(registry, lifecycle, executeFn);
+      });
+      const extend = ({ result, setResult }: ResultHook): void => {
+        if (scope !== undefined) setResult(scope.withExtensions(result as ExecutionResult));
+      };
+      return {
+        onExecuteDone: (done) => (isAsyncIterable(done.result) ? { onNext: extend } : extend(done)),
+      };
+    },
+    onSubscribe({ subscribeFn, setSubscribeFn }) {
+      const subscribe: Execute = subscribeFn;
+      setSubscribeFn((args: ExecutionArgs) =>
+        isComplete(args) ? runOperation(registry, lifecycleFor(args), subscribe) : subscribe(args),
+      );
+    },
+    onExecutionResult({ context, result, setResult }) {
+      const scope = invalidScopes.get(context);
+      if (scope !== undefined && result) setResult(scope.withExtensions(result));
+    },
+    onResultProcess({ result, resultProcessor }) {
+      if (Array.isArray(result)) result.forEach(closeUnread);
+      else if (resultProcessor === undefined) closeUnread(result);
+    },
+  };
+  return coordinator;
+}
+
+/** Without a schema or a document nothing can run, and the executor says which is missing. */
+function isComplete({ schema, document }: ExecutionArgs): boolean {
+  return Boolean(schema) && Boolean(document);
+}
+
+interface ResultHook {
+  readonly result: unknown;
+  setResult(result: ExecutionResult): void;
+}

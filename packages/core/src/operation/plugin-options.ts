@@ -1,0 +1,36 @@
+import type { ErrorListener } from '../options/errors.ts';
+import { is, type Rule } from '../options/options.ts';
+import type { Operation } from './operation.ts';
+
+/** A value, or a synchronous function that picks one for each operation. */
+export type PerOperation<Value, Context = unknown> =
+  Value | ((operation: Operation<Context>) => Value);
+
+export interface PluginOptions<Context = unknown> {
+  /** Whether the plugin acts on an operation. Default `true`. */
+  enabled?: PerOperation<boolean, Context>;
+  /**
+   * Gets what the plugin's observing callbacks throw. Default `process.emitWarning`. A throw from
+   * one that sets a limit, a deadline or a guard fails the operation instead.
+   */
+  onError?: ErrorListener;
+}
+
+export function valueFor<Value, Context>(
+  option: PerOperation<Value, Context>,
+  operation: Operation<unknown>,
+): Value {
+  if (typeof option !== 'function') return option;
+  const value = (option as (operation: Operation<unknown>) => Value)(operation);
+  // A promise is truthy, so an async `expose` would show every trace to everyone.
+  if (value instanceof Promise) {
+    value.catch(() => {});
+    throw new TypeError('An option that is a function of the operation must not be async.');
+  }
+  return value;
+}
+
+export const pluginRules: Readonly<Record<string, Rule>> = {
+  enabled: is.perOperation(is.boolean),
+  onError: is.function,
+};

@@ -1,0 +1,63 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import type { Route } from './route.ts';
+import type { Scope } from './scope.ts';
+import type { FieldSite } from './site.ts';
+
+/** One call of one field: a resolver's four arguments. */
+export interface ResolverCall<Context = unknown> {
+  readonly source: unknown;
+  readonly args: Record<string, unknown>;
+  readonly context: Context;
+  readonly info: GraphQLResolveInfo;
+}
+
+/** One call of one field, from its start until its value has arrived. */
+export interface FieldCall extends ResolverCall {
+  readonly kind: 'field';
+  readonly scope: Scope;
+  readonly site: FieldSite;
+  readonly route: Route;
+  readonly isRootMutation: boolean;
+  /** What users' hooks see. It is one object for the whole call, so it can be a key. */
+  readonly view: ResolverCall;
+
+  /** Times are kept only when somebody listens. They are 0 otherwise. */
+  readonly startedAt: number;
+  readonly endedAt: number;
+  readonly waitMs: number;
+  readonly waitingSince: number;
+  readonly ended: boolean;
+  readonly failed: boolean;
+  /** The value, or the error if it `failed`. */
+  readonly outcome: unknown;
+
+  /** How many batches it is waiting for. */
+  readonly waits: number;
+  /** The promise of the latest of them. A resolver that only returns this need not be followed. */
+  awaited: Promise<unknown> | undefined;
+  /** For the scheduler's own use. */
+  progress: unknown;
+  /** Returns whether the call was running until now. Overlapping waits count once. */
+  beginWait(): boolean;
+  /** Returns whether the call now runs again. */
+  endWait(at: number): boolean;
+}
+
+/** The time that a call spent on anything but waiting for batches. */
+export function selfMsOf({ startedAt, endedAt, waitMs }: FieldCall): number {
+  return Math.max(0, endedAt - startedAt - waitMs);
+}
+
+/** The length of the list or the connection that a call gave. It runs no getter. */
+export function itemsIn({ outcome, site }: FieldCall): number {
+  if (typeof outcome !== 'object' || outcome === null) return 0;
+  const lists: unknown[] =
+    site.listDepth > 0
+      ? [outcome]
+      : ['edges', 'nodes'].map((name) => Object.getOwnPropertyDescriptor(outcome, name)?.value);
+  return Math.max(
+    ...lists.map((list) =>
+      Array.isArray(list) ? list.length : list instanceof Set ? list.size : 0,
+    ),
+  );
+}

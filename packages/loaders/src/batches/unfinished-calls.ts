@@ -1,0 +1,115 @@
+import type { FieldCall, FieldSite, Route } from '@sluice/core';
+
+/** The unfinished calls of one field. */
+interface Siblings {
+  /** Those that await something other than a loader, and so may load at any moment. */
+  running: number;
+  /** Those that wait for a loader, by their round. */
+  readonly waiting: number[];
+}
+
+/** What is kept on a call that may load more than once. */
+interface Progress {
+  /** How many times it has waited for a loader and gone on. */
+  round: number;
+  /** Missing unless it is counted among them. */
+  siblings: Siblings | undefined;
+  /** Missing for a leaf, which has no fields to come. */
+  route: Route | undefined;
+}
+
+// A call that loads in a long loop must not grow the count without end.
+const LAST_ROUND = 16;
+
+/** Knows whether more keys may come to a batch: from other calls of a field, or from above it. */
+export class UnfinishedCalls {
+  private readonly bySite = new Map<FieldSite, Siblings>();
+  /** How much work is under way that will bring objects to a route. */
+  private readonly byRoute = new Map<Route, { count: number }>();
+  private readonly onChange: () => void;
+
+  /** `onChange` is called when a reason to hold a batch may have gone. */
+  constructor(onChange: () => void) {
+    this.onChange = onChange;
+  }
+
+  /** Whether a call of the field is running, or has waited for fewer loads than `round`. */
+  hasSiblings(site: FieldSite, round: number): boolean {
+    const siblings = this.bySite.get(site);
+    if (siblings === undefined) return false;
+    const { running, waiting } = siblings;
+    return running > 0 || waiting.some((calls, earlier) => calls > 0 && earlier < round);
+  }
+
+  /** Whether more objects may still arrive above a route. */
+  hasAncestors(route: Route): boolean {
+    for (let above = route.parent; above !== undefined; above = above.parent) {
+      if (this.byRoute.get(above)?.count) return true;
+    }
+    return false;
+  }
+
+  /** Counts work that will bring objects to a route, or with -1 its end. */
+  expect(route: Route, change: number): void {
+    const work = this.byRoute.get(route);
+    if (work === undefined) this.byRoute.set(route, { count: change });
+    else if ((work.count += change) === 0) this.onChange();
+  }
+
+  suspend(call: FieldCall): void {
+    const progress = progressOf(call);
+    if (progress.siblings !== undefined) return;
+    let siblings = this.bySite.get(call.site);
+    if (siblings === undefined)
+      this.bySite.set(call.site, (siblings = { running: 0, waiting: [] }));
+    progress.siblings = siblings;
+    if (!call.site.isLeaf) progress.route = call.route;
+    this.tally(progress, call.waits > 0, 1);
+  }
+
+  end(call: FieldCall): void {
+    const progress = call.progress as Progress;
+    this.tally(progress, call.waits > 0, -1);
+    progress.siblings = undefined;
+    this.onChange();
+  }
+
+  wait(call: FieldCall): void {
+    const progress = call.progress as Progress | undefined;
+    if (!call.beginWait() || progress?.siblings === undefined) return;
+    this.tally(progress, false, -1);
+    this.tally(progress, true, 1);
+    this.onChange();
+  }
+
+  resume(call: FieldCall, at: number): void {
+    const progress = call.progress as Progress | undefined;
+    if (!call.endWait(at) || progress === undefined) return;
+    this.tally(progress, true, -1);
+    this.tally(progress, false, 1);
+    if (progress.round < LAST_ROUND) progress.round++;
+  }
+
+  private tally({ siblings, round, route }: Progress, isWaiting: boolean, change: number): void {
+    if (siblings === undefined) return;
+    if (isWaiting) {
+      siblings.waiting[round] = (siblings.waiting[round] ?? 0) + change;
+    } else {
+      siblings.running += change;
+      if (route !== undefined) this.expect(route, change);
+    }
+  }
+}
+
+export function roundOf(call: FieldCall): number {
+  return (call.progress as Progress | undefined)?.round ?? 0;
+}
+
+/** A null key waits for nothing, but it is a round like the keys of the other calls. */
+export function skipRound(call: FieldCall): void {
+  if (call.waits === 0 && roundOf(call) < LAST_ROUND) progressOf(call).round++;
+}
+
+function progressOf(call: FieldCall): Progress {
+  return (call.progress ??= { round: 0, siblings: undefined, route: undefined }) as Progress;
+}

@@ -1,0 +1,62 @@
+import type { MaybePromise } from '@sluice/core';
+
+/** The second argument of `fetch`. */
+export interface FetchOptions<Params = undefined, Context = unknown> {
+  /** The operation's context, or the one given to `withLoaders`. */
+  readonly context: Context;
+  /** What was given to `loader.for`. */
+  readonly params: Params;
+  /** Aborts at the operation's deadline, and when its client goes away. */
+  readonly signal: AbortSignal;
+}
+
+export type Fetch<Key, Result, Params, Context> = (
+  keys: readonly Key[],
+  options: FetchOptions<Params, Context>,
+) => MaybePromise<Result>;
+
+export interface LoaderOptions<Key> {
+  /** Names the loader in traces, logs and errors. Unique among the loaders of an operation. */
+  name: string;
+  /** Says which keys are the same. It is also applied to the keys of rows. Default: the key's value. */
+  cacheKey?: (key: Key) => unknown;
+  /** Whether a value is kept for the rest of the operation. Default `true`. */
+  cache?: boolean;
+  /** The most keys for one `fetch`. Default 1,000. */
+  maxBatchSize?: number;
+  /** The most keys that are cached; the oldest go first. Default 250,000. */
+  maxCacheSize?: number;
+  /** How long a batch may wait for keys that are still coming. Default 10; 0 never waits. */
+  maxWaitMs?: number;
+}
+
+/** A field config, for a resolver map or to spread into a code-first field. */
+export interface LoaderField<Source, Args, Value> {
+  resolve: (source: Source, args: Args) => Promise<Value>;
+  extensions: Readonly<Record<string, unknown>>;
+}
+
+/** `Empty` is what a `null` or `undefined` key gives. */
+export interface Loader<Key, Value, Params = undefined, Empty = null> {
+  readonly name: string;
+  load(key: Key): Promise<Value>;
+  load(key: Key | null | undefined): Promise<Value | Empty>;
+  /** Rejects if any key does. */
+  loadMany(keys: Iterable<Key>): Promise<Value[]>;
+  loadMany(keys: Iterable<Key | null | undefined>): Promise<(Value | Empty)[]>;
+  /** Caches a value, unless the key is cached or being fetched already. */
+  prime(key: Key, value: Value): void;
+  /** Forgets one key, or all. Loads in flight still settle. */
+  clear(key?: Key): void;
+  /** The same loader for one set of parameters, with its own batches and cache. */
+  for(params: Params): Loader<Key, Value, Params, Empty>;
+  /** A field that declares its key, so that all its rows can load at once. Both functions must be pure. */
+  field<Source, Args = Record<string, unknown>>(
+    keyOf: (source: Source, args: Args) => Key,
+    paramsOf?: (args: Args) => Params,
+  ): LoaderField<Source, Args, Value>;
+  field<Source, Args = Record<string, unknown>>(
+    keyOf: (source: Source, args: Args) => Key | null | undefined,
+    paramsOf?: (args: Args) => Params,
+  ): LoaderField<Source, Args, Value | Empty>;
+}

@@ -1,0 +1,83 @@
+import { DEADLINE, type FieldColumn, type Scope } from '@sluice/core';
+import type { PendingBatch } from '../batches/pending-batch.ts';
+import { emptyValue, loadedFieldOf } from '../definition/definition.ts';
+import { paramsId } from '../definition/key-id.ts';
+import type { Store, StoredEntry } from '../dispatch/store.ts';
+import type { Stores } from '../dispatch/stores.ts';
+
+/** The clock is read once for this many rows. */
+const ROWS_PER_READING = 1024;
+
+/** The rows that one batch answers, or with none the cache. */
+interface Share {
+  readonly batch: PendingBatch | undefined;
+  readonly rows: number[];
+  readonly entries: StoredEntry[];
+}
+
+/**
+ * Loads a `loader.field` for all its rows, with one promise for each batch. Whatever goes wrong is
+ * left to the field's own resolver, which then fails as on any executor.
+ */
+export function loadColumn(scope: Scope, stores: Stores, column: FieldColumn): boolean {
+  const field = loadedFieldOf(column.site.resolve);
+  if (field === undefined) return false;
+  const args = column.rows.createArguments();
+  let store: Store;
+  try {
+    const params = field.paramsOf(args);
+    store = stores.get(field.definition, params, paramsId(params));
+  } catch {
+    return false;
+  }
+  for (const { batch, rows, entries } of askForKeys(scope, store, column, field.keyOf, args)) {
+    const room = batch ?? store.hitsOf(column.site);
+    column.resolveLater(rows, entries, (calls) => {
+      for (const call of calls) room.addCall(call);
+      return room.whenReleased();
+    });
+  }
+  return true;
+}
+
+function askForKeys(
+  scope: Scope,
+  store: Store,
+  column: FieldColumn,
+  keyOf: (source: unknown, args: unknown) => unknown,
+  args: unknown,
+): Iterable<Share> {
+  const { rows } = column;
+  const deadline = scope.get(DEADLINE);
+  const shares = new Map<PendingBatch | undefined, Share>();
+  let share: Share | undefined;
+  let isLate = false;
+  for (let row = 0; row < rows.size; row++) {
+    if (row % ROWS_PER_READING === 0 && deadline !== undefined) isLate = deadline.hasPassed();
+    if (!rows.isLive(row)) continue;
+    if (isLate) {
+      column.resolveAlone(row);
+      continue;
+    }
+    let entry: StoredEntry | undefined;
+    try {
+      const key = keyOf(rows.source(row), args);
+      if (key != null) entry = store.entryFor(key);
+    } catch {
+      column.resolveAlone(row);
+      continue;
+    }
+    if (entry === undefined) {
+      column.resolveNow(row, emptyValue(store.definition));
+      continue;
+    }
+    const { batch } = entry;
+    if (share === undefined || share.batch !== batch) {
+      share = shares.get(batch);
+      if (share === undefined) shares.set(batch, (share = { batch, rows: [], entries: [] }));
+    }
+    share.rows.push(row);
+    share.entries.push(entry);
+  }
+  return shares.values();
+}
