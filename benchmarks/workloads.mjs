@@ -81,10 +81,11 @@ export function schemaOf({ typeDefs, Query, links }, style) {
 }
 
 /** One iteration: parse, validate, context and execute, on Yoga's plugins and executor. */
-export function serve(schema, query, plugins = []) {
+export function serve(schema, queries, plugins = []) {
   const yoga = yogaFor(schema, plugins);
   const request = new yoga.fetchAPI.Request('http://localhost/graphql', { method: 'POST' });
   return async (check) => {
+    const query = typeof queries === 'string' ? queries : queries(check);
     const host = yoga.getEnveloped({ request, params: { query } });
     const document = host.parse(query);
     const [invalid] = host.validate(host.schema, document);

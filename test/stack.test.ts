@@ -6,8 +6,8 @@ import { expect, test } from 'vitest';
 import { hosts } from './support/hosts.ts';
 
 const STACKS = {
-  graphql16: { node: 20, graphql: 16, envelop: 5, yoga: 5, hosts: 3 },
-  graphql17: { node: 24, graphql: 17, envelop: 6, yoga: 6, hosts: 2 },
+  graphql16: { node: 20, graphql: 16, envelop: 5, yoga: 5, hosts: 4 },
+  graphql17: { node: 24, graphql: 17, envelop: 6, yoga: 6, hosts: 3 },
 };
 
 function majorOf(name) {

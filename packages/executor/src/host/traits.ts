@@ -10,8 +10,6 @@ export interface HostTraits {
   readonly isYoga: boolean;
   /** Whether a list may be an asynchronous iterable. */
   readonly takesAsyncLists: boolean;
-  /** Whether a resolver's `args` have no prototype. */
-  readonly hasBareArguments: boolean;
   /** The method of a scalar or an enum that it calls. A schema may have replaced only one of them. */
   readonly serializer: 'serialize';
   /** The argument that cancels an operation. */
@@ -22,14 +20,12 @@ export const HOSTS: Readonly<Record<Host, HostTraits>> = {
   yoga: {
     isYoga: true,
     takesAsyncLists: true,
-    hasBareArguments: false,
     serializer: 'serialize',
     signalName: 'signal',
   },
   'graphql-js': {
     isYoga: false,
     takesAsyncLists: IS_GRAPHQL_17,
-    hasBareArguments: IS_GRAPHQL_17,
     serializer: (IS_GRAPHQL_17 ? 'coerceOutputValue' : 'serialize') as 'serialize',
     signalName: IS_GRAPHQL_17 ? 'abortSignal' : undefined,
   },

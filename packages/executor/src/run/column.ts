@@ -33,8 +33,7 @@ export class Column {
     this.context = response.context;
     this.createArguments = argumentsFactory(
       field,
-      response.info.variableValues,
-      response.request.host,
+      response.info.variableValues
     );
     this.response = response;
     this.objects = objects;

@@ -70,9 +70,9 @@ function rootFieldOf(response: Response): FieldPlan | undefined {
   }
 }
 
-function openSource({ args, host }: Request, field: FieldPlan, info: GraphQLResolveInfo): unknown {
+function openSource({ args }: Request, field: FieldPlan, info: GraphQLResolveInfo): unknown {
   const open = field.definition.subscribe ?? args.subscribeFieldResolver ?? defaultFieldResolver;
-  const createArguments = argumentsFactory(field, info.variableValues, host);
+  const createArguments = argumentsFactory(field, info.variableValues);
   return open(args.rootValue, createArguments(), args.contextValue, info);
 }
 

@@ -1,16 +1,11 @@
 import { getArgumentValues, Kind, type GraphQLResolveInfo } from 'graphql';
-import type { HostTraits } from '../host/traits.ts';
+import { IS_GRAPHQL_17 } from '../host/traits.ts';
 import type { FieldPlan } from '../plan/plan.ts';
 
 export type Arguments = Record<string, unknown>;
 
-function plainObject(): Arguments {
-  return {};
-}
-
-function bareObject(): Arguments {
-  return Object.create(null);
-}
+/** With or without a prototype, as the hosts of this version of graphql have them. */
+const noArguments: () => Arguments = IS_GRAPHQL_17 ? () => Object.create(null) : () => ({});
 
 /**
  * Gives each call of a field `args` of its own. They are coerced once and copied, unless a literal
@@ -19,9 +14,7 @@ function bareObject(): Arguments {
 export function argumentsFactory(
   { definition, nodes: [node] }: FieldPlan,
   variables: GraphQLResolveInfo['variableValues'],
-  { hasBareArguments }: HostTraits,
 ): () => Arguments {
-  const noArguments = hasBareArguments ? bareObject : plainObject;
   if (definition.args.length === 0) return noArguments;
   const coerce = (): Arguments =>
     Object.assign(noArguments(), getArgumentValues(definition, node, variables));
