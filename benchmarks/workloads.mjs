@@ -120,7 +120,7 @@ export async function suitePlugins() {
     await import('../dist/index.js');
   return [
     useLoaders(),
-    useLimits(),
+    useLimits({ maxComplexity: 1_000_000, maxNodes: 1_000_000 }),
     useTimeout({ ms: 60_000 }),
     useLogContext(),
     useApolloTracing({ expose: ({ request }) => request.headers.has('x-apollo-tracing') }),

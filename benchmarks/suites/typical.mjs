@@ -99,7 +99,7 @@ export const cases = [
   },
   {
     name: 'typical, Grafast',
-    skip: needsGraphql16,
+    skip: needsGraphql16 || parseInt(process.versions.node) < 22,
     variants: {
       field: variant('field', LOADERS),
       Grafast: async () => (await import('../grafast.mjs')).serveGrafast(QUERIES.large),

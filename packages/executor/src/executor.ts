@@ -8,6 +8,8 @@ import { subscribe } from './run/subscribe.ts';
 export interface ExecutorOptions {
   /** Asked as each operation or event starts. What it returns resolves every column. */
   readonly columnResolverFor?: (args: ExecutionArgs) => ColumnResolver | undefined;
+  /** How many objects a selection of a repeated document has before it gets code of its own. */
+  readonly compileAfter?: number;
 }
 
 /**
@@ -15,10 +17,11 @@ export interface ExecutorOptions {
  * Both methods return `undefined`, having run nothing, for an operation that is left to the host.
  */
 export class Executor {
-  private readonly plans = new PlanCache();
+  private readonly plans: PlanCache;
   private readonly options: ExecutorOptions;
 
   constructor(options: ExecutorOptions = {}) {
+    this.plans = new PlanCache(options.compileAfter ?? 1000);
     this.options = options;
   }
 

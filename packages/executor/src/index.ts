@@ -6,7 +6,7 @@ export {
   hasDirective,
   type SelectionContext,
 } from './plan/collect-fields.ts';
-export { read, type Column } from './run/column.ts';
+export { read, type CallWatcher, type Column } from './run/column.ts';
 export type { ColumnResolver } from './run/execution.ts';
 export { isObjectLike } from './values/arguments.ts';
 export {

@@ -37,7 +37,7 @@ export interface Deadline {
 /** One field for many objects, under the breadth-first executor. */
 export interface FieldColumn {
   readonly site: FieldSite;
-  readonly rows: Pick<Column, 'size' | 'isLive' | 'source' | 'createArguments'>;
+  readonly column: Pick<Column, 'size' | 'isLive' | 'source' | 'createArguments'>;
   /** Gives a row a value that needed no waiting. */
   resolveNow(row: number, value: unknown): void;
   /** Calls the field's resolver for one row. */

@@ -3,14 +3,14 @@ import type { Handlers } from '../extension/pipeline.ts';
 import { SCHEDULER } from '../extension/services.ts';
 import { now } from '../scope/clock.ts';
 import type { FieldCall, ResolverCall } from '../scope/field-call.ts';
-import { frames } from '../scope/frame.ts';
+import { frames, type RunningCall } from '../scope/frame.ts';
 import { routeOf, type Route } from '../scope/route.ts';
 import type { Scope } from '../scope/scope.ts';
 import type { FieldSite, Resolver } from '../scope/site.ts';
 import type { Runner } from './runner.ts';
 
 /** A call as the core runs it. */
-export class Call implements FieldCall {
+export class Call implements FieldCall, RunningCall {
   readonly runner: Runner;
   readonly site: FieldSite;
   readonly handlers: Handlers | undefined;
@@ -68,11 +68,19 @@ export class Call implements FieldCall {
   }
 
   get route(): Route {
-    return routeOf(this.scope, this.info.path);
+    // Executors share one list of nodes among the calls of a field at one route.
+    const { runner, info } = this;
+    if (info.fieldNodes !== runner.lastNodes) runner.lastRoute = routeOf(runner.scope, info.path);
+    runner.lastNodes = info.fieldNodes;
+    return runner.lastRoute!;
   }
 
   get isRootMutation(): boolean {
     return this.info.path.prev === undefined && this.info.operation.operation === 'mutation';
+  }
+
+  current(): this {
+    return this;
   }
 
   /** Starts the clock, if anybody listens. `at` may be 0, for now. */

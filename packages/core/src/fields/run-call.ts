@@ -1,23 +1,26 @@
 import type { Around } from '../extension/extension.ts';
 import { DEADLINE, SCHEDULER } from '../extension/services.ts';
+import type { FrameEntry } from '../scope/frame-entry.ts';
 import { frames, RUNNING_CALL } from '../scope/frame.ts';
+import type { FieldSite } from '../scope/site.ts';
 import { arrive, awaitArrival, fail } from './arrival.ts';
 import { callResolver, normalise } from './call-resolver.ts';
 import type { Call } from './call.ts';
+import type { Runner } from './runner.ts';
 
 /** The path of every call: the deadline, guards, hooks, the resolver. */
-export function runCall(call: Call, startedAt: number): unknown {
+export function runCall(call: Call, startedAt: number, entry?: FrameEntry): unknown {
   call.start(startedAt);
   if (isTooLate(call)) fail(call, call.scope.get(DEADLINE)!.errorFor(call));
   if (call.isRootMutation) call.scope.get(SCHEDULER)?.invalidate();
-  return finishCall(call);
+  return finishCall(call, entry);
 }
 
 /** The rest of that path. A value that is already there takes only this, so it outlives the deadline. */
-export function finishCall(call: Call): unknown {
+export function finishCall(call: Call, entry?: FrameEntry): unknown {
   let value: unknown;
   try {
-    value = enter(call);
+    value = enter(call, entry);
   } catch (error) {
     fail(call, error);
   }
@@ -25,13 +28,19 @@ export function finishCall(call: Call): unknown {
 }
 
 /**
- * Makes the call the current frame. An async context costs more than most resolvers do, so a field
- * whose calls have all returned at once goes without, unless somebody needs to tell them apart.
+ * An async context costs more than most resolvers do. So a field whose calls have all returned at
+ * once goes without, unless somebody needs to tell them apart.
  */
-function enter(call: Call): unknown {
+export function needsFrame(runner: Runner, site: FieldSite): boolean {
+  return site.probation !== 0 || runner.framesEveryCall;
+}
+
+/** Makes the call the current frame. */
+function enter(call: Call, entry: FrameEntry | undefined): unknown {
   const { runner, site, scope } = call;
-  if (site.probation !== 0 || runner.framesEveryCall || frames.getStore() !== scope) {
-    const value = frames.run(call, runner.events.hearsFields ? invokeObserved : invoke, call);
+  if (needsFrame(runner, site) || frames.getStore() !== scope) {
+    const run = runner.events.hearsFields ? invokeObserved : invoke;
+    const value = entry === undefined ? frames.run(call, run, call) : entry.run(call, run);
     if (site.probation > 0 && (!(value instanceof Promise) || value === call.awaited))
       site.probation--;
     return value;

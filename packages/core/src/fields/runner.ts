@@ -1,5 +1,6 @@
 import type { Pipeline } from '../extension/pipeline.ts';
 import { eventsOf, type Events } from '../scope/events.ts';
+import type { Route } from '../scope/route.ts';
 import type { Scope } from '../scope/scope.ts';
 import type { Resolver } from '../scope/site.ts';
 import { stateKey } from '../scope/state-key.ts';
@@ -28,6 +29,9 @@ export class Runner {
   suspensions = 0;
   /** Whether a field with no resolver has turned out to be a method or a promise. */
   hasPlainWork = false;
+  /** The route that was last worked out, and for which nodes. */
+  lastRoute: Route | undefined = undefined;
+  lastNodes: unknown = undefined;
 
   /** To be made once the observers are listening. */
   constructor(scope: Scope, setup: Setup) {

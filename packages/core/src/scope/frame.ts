@@ -43,10 +43,14 @@ export type Frame = Scope | FieldCall | Batch | EventFrame;
 /** Node tracks nothing until the first `run`, so creating the store is free. */
 export const frames = processWide('storage', () => new AsyncLocalStorage<Frame | undefined>());
 
-/** A call that runs in its scope's async context, without one of its own. */
-export const RUNNING_CALL = stateKey<FieldCall>('running call');
+/** Stands for a call that runs in its scope's async context, without one of its own. */
+export interface RunningCall {
+  current(): FieldCall | undefined;
+}
+
+export const RUNNING_CALL = stateKey<RunningCall>('running call');
 
 export function currentFrame(): Frame | undefined {
   const frame = frames.getStore();
-  return frame?.kind === 'scope' ? (frame.get(RUNNING_CALL) ?? frame) : frame;
+  return frame?.kind === 'scope' ? (frame.get(RUNNING_CALL)?.current() ?? frame) : frame;
 }

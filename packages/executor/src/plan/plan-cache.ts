@@ -5,21 +5,31 @@ import type {
   OperationDefinitionNode,
 } from 'graphql';
 import type { SelectionContext } from './collect-fields.ts';
+import { compile } from './compile.ts';
 import { Outline } from './outline.ts';
 import { SelectionPlan, type FieldPlan } from './plan.ts';
 
 /** The most planned fields that are kept, over all documents. That is some 30 MB. */
 const MAX_FIELDS = 100_000;
 
+/** A field with generated code weighs as much as this many without. */
+const CODE_WEIGHT = 20;
+
 /** An operation, and its root selection for each schema and each outcome of `@skip` and `@include`. */
 export class PlannedOperation extends Outline {
   readonly roots = new WeakMap<GraphQLSchema, Map<string, SelectionPlan>>();
+  runs = 0;
 }
 
 /** Plans a selection when its first object arrives, and keeps it for as long as its document. */
 export class PlanCache {
   private documents = new WeakMap<DocumentNode, PlannedOperation[]>();
   private fields = 0;
+  private readonly compileAfter: number;
+
+  constructor(compileAfter: number) {
+    this.compileAfter = compileAfter;
+  }
 
   operation(document: DocumentNode, definition: OperationDefinitionNode): PlannedOperation {
     let operations = this.documents.get(document);
@@ -40,7 +50,8 @@ export class PlanCache {
     if (variants === undefined) roots.set(context.schema, (variants = new Map()));
     let plan = variants.get(variant);
     if (plan === undefined) {
-      variants.set(variant, (plan = this.count(new SelectionPlan(context, type, [operation]))));
+      variants.set(variant, (plan = new SelectionPlan(context, type, [operation])));
+      this.count(plan.size + 1);
     }
     return plan;
   }
@@ -48,19 +59,27 @@ export class PlanCache {
   below(context: SelectionContext, field: FieldPlan, type: GraphQLObjectType): SelectionPlan {
     let plan = field.selections?.get(type);
     if (plan === undefined) {
-      plan = this.count(new SelectionPlan(context, type, field.nodes));
+      plan = new SelectionPlan(context, type, field.nodes);
+      this.count(plan.size + 1);
       (field.selections ??= new Map()).set(type, plan);
     }
     return plan;
   }
 
+  /** Generates code for a selection once its document has repeated, and it has had enough objects. */
+  used({ runs }: PlannedOperation, plan: SelectionPlan, objects: number): void {
+    if (runs < 2 || plan.objects >= this.compileAfter) return;
+    if ((plan.objects += objects) < this.compileAfter) return;
+    compile(plan);
+    this.count(plan.size * CODE_WEIGHT);
+  }
+
   /** A full cache starts afresh. The documents that matter are soon planned again. */
-  private count(plan: SelectionPlan): SelectionPlan {
-    this.fields += plan.size + 1;
+  private count(fields: number): void {
+    this.fields += fields;
     if (this.fields > MAX_FIELDS) {
       this.documents = new WeakMap();
       this.fields = 0;
     }
-    return plan;
   }
 }

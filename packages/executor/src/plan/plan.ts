@@ -36,6 +36,15 @@ function shapeOf(wrapped: GraphQLOutputType): Shape {
   return { nonNull, kind: 'object', of: type as GraphQLObjectType };
 }
 
+export type ResultObject = Record<string, unknown>;
+
+/** Generated versions of a column's busiest methods. */
+export interface FieldCode {
+  complete(column: object, row: number, result: ResultObject, value: unknown): void;
+  callEach(column: object, objects: readonly object[], resolver: unknown, watcher: unknown): void;
+  readEach(column: object, objects: readonly object[], resolveProperty: unknown): void;
+}
+
 /** One response key of a selection. It holds no resolver, so a replaced one is seen at once. */
 export class FieldPlan {
   readonly key: string;
@@ -43,8 +52,12 @@ export class FieldPlan {
   readonly definition: FieldDefinition;
   readonly nodes: readonly FieldNode[];
   readonly shape: Shape;
+  readonly isIntrospection: boolean;
   /** What is selected below it, for each object type that has turned up. */
   selections: Map<GraphQLObjectType, SelectionPlan> | undefined = undefined;
+  code: FieldCode | undefined = undefined;
+  /** Makes its `args`, if they are the same in every run. */
+  createArguments: (() => Record<string, unknown>) | undefined = undefined;
 
   constructor(
     key: string,
@@ -57,10 +70,9 @@ export class FieldPlan {
     this.definition = definition;
     this.nodes = nodes;
     this.shape = shapeOf(definition.type);
+    this.isIntrospection = parentType.name.startsWith('__') || definition.name.startsWith('__');
   }
 }
-
-export type ResultObject = Record<string, unknown>;
 
 /** One selection on one object type. */
 export class SelectionPlan {
@@ -68,8 +80,13 @@ export class SelectionPlan {
   readonly fields: FieldPlan[] = [];
   /** How many of the document's fields it holds on to. */
   readonly size: number = 0;
-  /** The response keys in order, with `__typename` filled in. */
-  private readonly template: ResultObject;
+  /** How many objects it has had since its document was first repeated. */
+  objects = 0;
+  /**
+   * The response keys in order, with `__typename` filled in. It has a prototype, as V8 keeps an
+   * object without one in a slow dictionary.
+   */
+  createResult: () => ResultObject;
 
   constructor(
     context: SelectionContext,
@@ -87,12 +104,8 @@ export class SelectionPlan {
       if (!isTypeName) this.fields.push(new FieldPlan(key, type, definition, nodes));
     }
     // This and the spread below define their keys, so an alias `__proto__` is a key like any other.
-    this.template = Object.fromEntries(entries);
-  }
-
-  /** With a prototype, as V8 keeps an object that has none in a slow dictionary. */
-  createResult(): ResultObject {
-    return { ...this.template };
+    const template = Object.fromEntries(entries);
+    this.createResult = () => ({ ...template });
   }
 }
 

@@ -10,6 +10,14 @@ import { Wait } from './waits.ts';
 /** Gets a property that is an object or a function, and returns the field's value. */
 export type PropertyResolver = (property: object, row: number) => unknown;
 
+/** Is told of each call that a column makes. */
+export interface CallWatcher {
+  /** Returns false if it has resolved the row itself. */
+  before(row: number): boolean;
+  /** Returns what to take for the resolver's value. */
+  after(value: unknown): unknown;
+}
+
 /** Gives the value of the row at `index`, or throws. `error` is what the promise was rejected with. */
 type ValueOf = (index: number, error: unknown) => unknown;
 
@@ -31,13 +39,14 @@ export class Column {
     this.field = field;
     this.size = objects.length;
     this.context = response.context;
-    this.createArguments = argumentsFactory(
-      field,
-      response.info.variableValues
-    );
+    this.createArguments = argumentsFactory(field, response.info.variableValues);
     this.response = response;
     this.objects = objects;
     this.completer = new Completer(response, field);
+  }
+
+  get isRoot(): boolean {
+    return this.objects[0].parent === undefined;
   }
 
   /** Resolves every row as graphql-js would. */
@@ -47,12 +56,14 @@ export class Column {
     else this.callEach(resolver);
   }
 
-  callEach(resolver: Resolver): void {
-    const { context, createArguments } = this;
+  callEach(resolver: Resolver, watcher?: CallWatcher): void {
+    const { context, createArguments, field } = this;
+    if (field.code !== undefined) return field.code.callEach(this, this.objects, resolver, watcher);
     for (let row = 0; row < this.size; row++) {
-      if (!this.isLive(row)) continue;
+      if (!this.isLive(row) || watcher?.before(row) === false) continue;
       try {
-        this.complete(row, resolver(this.source(row), createArguments(), context, this.info(row)));
+        const value = resolver(this.source(row), createArguments(), context, this.info(row));
+        this.complete(row, watcher === undefined ? value : watcher.after(value));
       } catch (error) {
         this.fail(row, error);
       }
@@ -61,7 +72,9 @@ export class Column {
 
   /** The default resolver, which needs `args` and `info` only for a method. */
   readEach(resolveProperty: PropertyResolver | undefined): void {
-    const { name } = this.field.definition;
+    const { code, definition } = this.field;
+    if (code !== undefined) return code.readEach(this, this.objects, resolveProperty);
+    const { name } = definition;
     for (let row = 0; row < this.size; row++) {
       if (this.isLive(row))
         this.completeProperty(row, read(this.source(row), name), resolveProperty);
@@ -79,19 +92,23 @@ export class Column {
 
   info(row: number): GraphQLResolveInfo {
     if (row !== this.lastInfoRow) {
-      const { field } = this;
-      this.lastInfo = this.response.info.build(field, this.objects[row].pathTo(field.key));
+      this.lastInfo = this.newInfo(row);
       this.lastInfoRow = row;
     }
     return this.lastInfo!;
   }
 
+  /** Enough for a leaf, whose path leads nowhere. As it is not kept, V8 can omit one that goes unread. */
+  newInfo(row: number): GraphQLResolveInfo {
+    return this.response.info.build(this.field, this.objects[row].pathTo(this.field.key));
+  }
+
   /** Takes for one row whatever a resolver may return. */
   complete(row: number, value: unknown): void {
-    const object = this.objects[row];
-    const { shape, key } = this.field;
-    const info = row === this.lastInfoRow ? this.lastInfo : undefined;
-    object.result[key] = this.completer.value(shape, object, key, value, info);
+    const { result } = this.objects[row];
+    const { code, key } = this.field;
+    if (code !== undefined) code.complete(this, row, result, value);
+    else result[key] = this.completed(row, value);
   }
 
   fail(row: number, error: unknown): void {
@@ -103,7 +120,18 @@ export class Column {
     this.response.waits.add(new RowsWait(this, this.response, rows, valueOf), promise);
   }
 
-  private completeProperty(
+  // Generated code calls this method and the next two.
+  completed(row: number, value: unknown): unknown {
+    const { shape, key } = this.field;
+    const info = row === this.lastInfoRow ? this.lastInfo : undefined;
+    return this.completer.value(shape, this.objects[row], key, value, info);
+  }
+
+  failToRead(row: number, error: unknown, resolveProperty: PropertyResolver | undefined): void {
+    this.completeProperty(row, thrower(error), resolveProperty);
+  }
+
+  completeProperty(
     row: number,
     property: unknown,
     resolveProperty: PropertyResolver | undefined,

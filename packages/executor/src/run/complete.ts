@@ -27,10 +27,12 @@ type Info = GraphQLResolveInfo | undefined;
 export class Completer {
   declare readonly response: Response;
   declare readonly field: FieldPlan;
+  declare private serialize: ((value: unknown) => unknown) | undefined;
 
   constructor(response: Response, field: FieldPlan) {
     this.response = response;
     this.field = field;
+    this.serialize = undefined;
   }
 
   /** Never throws. */
@@ -64,7 +66,7 @@ export class Completer {
     const { serializer, isYoga } = this.response.request.host;
     let serialized: unknown;
     try {
-      serialized = type[serializer](value);
+      serialized = (this.serialize ??= type[serializer]).call(type, value);
     } catch (error) {
       // The message prints the value, so Yoga makes it an error that is masked.
       throw isYoga && error instanceof GraphQLError ? new Error(error.message) : error;

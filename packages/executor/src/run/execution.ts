@@ -46,6 +46,7 @@ export class Execution {
     } catch (error) {
       return { errors: [error as GraphQLError], data: null };
     }
+    response.request.planned.runs++;
     const data = plan.createResult();
     const { rootValue } = response.info;
     this.root = new Position(undefined, '', false, plan.type.name, rootValue, data, undefined);
@@ -80,12 +81,14 @@ export class Execution {
   /** Runs every column that can run, and says whether the response is complete. */
   private advance(): boolean {
     const { response, stack, serial } = this;
+    const { plans, planned } = response.request;
     for (;;) {
       // The objects below a column come before its next sibling, as in graphql-js.
       response.takeGroups(stack);
       if (response.request.signal?.aborted) this.abort();
       const group = stack.at(-1) ?? (response.waits.oldest ? undefined : serial);
       if (group === undefined) return response.waits.oldest === undefined;
+      if (group.next === 0) plans.used(planned, group.plan, group.objects.length);
       const field = group.plan.fields[group.next++];
       if (field !== undefined) {
         this.runColumn(field, group.objects);

@@ -1,5 +1,6 @@
-import { getArgumentValues, Kind, type GraphQLResolveInfo } from 'graphql';
+import { getArgumentValues, getNamedType, Kind, type GraphQLResolveInfo } from 'graphql';
 import { IS_GRAPHQL_17 } from '../host/traits.ts';
+import { isBuiltIn } from '../plan/built-in-scalars.ts';
 import type { FieldPlan } from '../plan/plan.ts';
 
 export type Arguments = Record<string, unknown>;
@@ -12,17 +13,29 @@ const noArguments: () => Arguments = IS_GRAPHQL_17 ? () => Object.create(null) :
  * makes a list or an object, which no two calls may share. Throws if they are invalid.
  */
 export function argumentsFactory(
-  { definition, nodes: [node] }: FieldPlan,
+  field: FieldPlan,
   variables: GraphQLResolveInfo['variableValues'],
 ): () => Arguments {
+  if (field.createArguments !== undefined) return field.createArguments;
+  const { definition, nodes } = field;
   if (definition.args.length === 0) return noArguments;
-  const coerce = (): Arguments =>
-    Object.assign(noArguments(), getArgumentValues(definition, node, variables));
+  const given = nodes[0].arguments ?? [];
+  const coerce = (): Arguments => getArgumentValues(definition, nodes[0], variables);
   const coerced = coerce();
-  const makesObjects = node.arguments?.some(
-    ({ name, value }) => value.kind !== Kind.VARIABLE && isObjectLike(coerced[name.value]),
-  );
-  if (makesObjects) return coerce;
+  const literals = given.filter(({ value }) => value.kind !== Kind.VARIABLE);
+  if (literals.some(({ name }) => isObjectLike(coerced[name.value]))) {
+    return () => Object.assign(noArguments(), coerce());
+  }
+  const create = copier(coerced);
+  // A custom scalar may parse one literal differently each time, as one for "now" would.
+  const isConstant =
+    literals.length === given.length &&
+    definition.args.every(({ type }) => isBuiltIn(getNamedType(type)));
+  if (isConstant) field.createArguments = create;
+  return create;
+}
+
+function copier(coerced: Arguments): () => Arguments {
   const names = Object.keys(coerced);
   const values = Object.values(coerced);
   return () => {

@@ -44,7 +44,8 @@ export class PendingBatch extends WaitingRoom {
   /** The earliest round in which each field waits. Code outside any field is `undefined`. */
   private readonly rounds = new Map<FieldSite | undefined, number>();
   private readonly routes = new Set<Route>();
-  private lastNodes: unknown = undefined;
+  private lastRoute: Route | undefined = undefined;
+  private lastSite: FieldSite | undefined = undefined;
   private lastRound = 0;
   /** The batches whose fetch waits for this one. */
   private dependents: Set<PendingBatch> | undefined = undefined;
@@ -80,12 +81,13 @@ export class PendingBatch extends WaitingRoom {
     this.serve(call.scope);
     this.waiters.push(call);
     const round = roundOf(call);
-    // Executors share one list of nodes among the calls of a field at one route.
-    if (call.info.fieldNodes === this.lastNodes && round >= this.lastRound) return;
-    this.lastNodes = call.info.fieldNodes;
+    const { route, site } = call;
+    if (route === this.lastRoute && site === this.lastSite && round >= this.lastRound) return;
+    this.lastRoute = route;
+    this.lastSite = site;
     this.lastRound = round;
-    if (round < (this.rounds.get(call.site) ?? Infinity)) this.rounds.set(call.site, round);
-    this.addRoute(call.route);
+    if (round < (this.rounds.get(site) ?? Infinity)) this.rounds.set(site, round);
+    this.addRoute(route);
   }
 
   hasCaller(site: FieldSite | undefined): boolean {
@@ -148,7 +150,6 @@ export class PendingBatch extends WaitingRoom {
     if (this.scopes[0] === scope || this.scopes.includes(scope)) return;
     this.scopes.push(scope);
     this.demand?.add(scope);
-    this.lastNodes = undefined;
   }
 
   private addRoute(route: Route): void {

@@ -19,10 +19,10 @@ interface Share {
  * Loads a `loader.field` for all its rows, with one promise for each batch. Whatever goes wrong is
  * left to the field's own resolver, which then fails as on any executor.
  */
-export function loadColumn(scope: Scope, stores: Stores, column: FieldColumn): boolean {
-  const field = loadedFieldOf(column.site.resolve);
+export function loadColumn(scope: Scope, stores: Stores, served: FieldColumn): boolean {
+  const field = loadedFieldOf(served.site.resolve);
   if (field === undefined) return false;
-  const args = column.rows.createArguments();
+  const args = served.column.createArguments();
   let store: Store;
   try {
     const params = field.paramsOf(args);
@@ -30,9 +30,9 @@ export function loadColumn(scope: Scope, stores: Stores, column: FieldColumn): b
   } catch {
     return false;
   }
-  for (const { batch, rows, entries } of askForKeys(scope, store, column, field.keyOf, args)) {
-    const room = batch ?? store.hitsOf(column.site);
-    column.resolveLater(rows, entries, (calls) => {
+  for (const { batch, rows, entries } of askForKeys(scope, store, served, field.keyOf, args)) {
+    const room = batch ?? store.hitsOf(served.site);
+    served.resolveLater(rows, entries, (calls) => {
       for (const call of calls) room.addCall(call);
       return room.whenReleased();
     });
@@ -43,32 +43,32 @@ export function loadColumn(scope: Scope, stores: Stores, column: FieldColumn): b
 function askForKeys(
   scope: Scope,
   store: Store,
-  column: FieldColumn,
+  served: FieldColumn,
   keyOf: (source: unknown, args: unknown) => unknown,
   args: unknown,
 ): Iterable<Share> {
-  const { rows } = column;
+  const { column } = served;
   const deadline = scope.get(DEADLINE);
   const shares = new Map<PendingBatch | undefined, Share>();
   let share: Share | undefined;
   let isLate = false;
-  for (let row = 0; row < rows.size; row++) {
+  for (let row = 0; row < column.size; row++) {
     if (row % ROWS_PER_READING === 0 && deadline !== undefined) isLate = deadline.hasPassed();
-    if (!rows.isLive(row)) continue;
+    if (!column.isLive(row)) continue;
     if (isLate) {
-      column.resolveAlone(row);
+      served.resolveAlone(row);
       continue;
     }
     let entry: StoredEntry | undefined;
     try {
-      const key = keyOf(rows.source(row), args);
+      const key = keyOf(column.source(row), args);
       if (key != null) entry = store.entryFor(key);
     } catch {
-      column.resolveAlone(row);
+      served.resolveAlone(row);
       continue;
     }
     if (entry === undefined) {
-      column.resolveNow(row, emptyValue(store.definition));
+      served.resolveNow(row, emptyValue(store.definition));
       continue;
     }
     const { batch } = entry;
