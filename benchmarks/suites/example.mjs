@@ -1,9 +1,15 @@
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import DataLoader from 'dataloader';
 import { createSchema, createYoga } from 'graphql-yoga';
 import { register } from 'tsx/esm/api';
-import { poster, suitePlugins } from '../workloads.mjs';
+import { useBreadthFirst } from '../../dist/index.js';
+import { suitePlugins } from '../workloads.mjs';
+
+const CLIENTS = 32;
+const REQUESTS = 320;
+const TURNS = 4;
 
 const example = (file) => import(`../../examples/rentals/src/${file}`);
 
@@ -56,20 +62,42 @@ function overHttp(configure) {
     });
     const server = createServer(yoga).listen(0, '127.0.0.1');
     await once(server, 'listening');
-    return poster(
-      (init) => fetch(`http://127.0.0.1:${server.address().port}/graphql`, init),
-      SAMPLE_QUERY,
-    );
+    return underLoad(server.address().port, SAMPLE_QUERY);
   };
+}
+
+/** One iteration: each client posts the query again as soon as it has its answer. */
+function underLoad(port, query) {
+  const clients = fork(new URL('../clients.mjs', import.meta.url), { execArgv: [] });
+  const bursts = [];
+  async function run() {
+    clients.send({ port, body: JSON.stringify({ query }), clients: CLIENTS, requests: REQUESTS });
+    const [{ latencies, answer }] = await once(clients, 'message');
+    bursts.push(latencies);
+    return JSON.parse(answer).data;
+  }
+  run.notes = (ms) => {
+    const warm = bursts
+      .slice(-TURNS)
+      .flat()
+      .toSorted((a, b) => a - b);
+    return { perSecond: (REQUESTS * 1000) / ms, p99ms: warm[Math.floor(warm.length * 0.99)] };
+  };
+  return run;
 }
 
 export const cases = [
   {
     name: 'example, over HTTP',
+    skip: !process.env.DATABASE_URL,
+    iterations: TURNS,
     variants: {
-      suite: overHttp(async (schema) => ({ schema, plugins: await suitePlugins() })),
+      suite: overHttp(async (schema) => ({
+        schema,
+        plugins: [useBreadthFirst(), ...(await suitePlugins())],
+      })),
       DataLoader: overHttp(async (schema) => ({ schema: await dataLoaderSchema(schema) })),
     },
-    ratios: [['suite', 'DataLoader']],
+    ratios: ['perSecond', 'p99ms', 'peakMB'].map((figure) => ['suite', 'DataLoader', figure]),
   },
 ];

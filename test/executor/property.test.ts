@@ -1,4 +1,5 @@
 import { envelop, useEngine, useSchema } from '@envelop/core';
+import { Executor } from '@sluice/executor';
 import * as fc from 'fast-check';
 import * as graphql from 'graphql';
 import { useBreadthFirst } from 'graphql-sluice';
@@ -16,21 +17,31 @@ function observable(result) {
   return { ...comparable({ ...result, errors }), data: JSON.stringify(result.data) };
 }
 
-test(
-  'answers as graphql-js does, and leaves no rejection unhandled',
+/** Each gives the `execute` for a schema. */
+const paths = {
+  plain: (schema) =>
+    envelop({ plugins: [useEngine(graphql), useSchema(schema), useBreadthFirst()] })().execute,
+  // Every selection gets code from the second run of its document on.
+  generated() {
+    const executor = new Executor({ compileAfter: 1 });
+    return (args) => executor.execute(args, 'graphql-js');
+  },
+};
+
+test.each(Object.keys(paths))(
+  'the %s path answers as graphql-js does, and leaves no rejection unhandled',
   { timeout: 600_000 },
-  async () => {
+  async (path) => {
     const seen = { errors: 0, synchronous: 0 };
     await fc.assert(
       fc.asyncProperty(cases, async (one) => {
         const { schema, query } = generate(one);
         const document = graphql.parse(query);
         expect(graphql.validate(schema, document)).toEqual([]);
-        const { execute } = envelop({
-          plugins: [useEngine(graphql), useSchema(schema), useBreadthFirst()],
-        })();
-        // The second set of variables meets the plans that the first has left.
-        for (const variableValues of [one.variables, { ...one.variables, a: !one.variables.a }]) {
+        const execute = paths[path](schema);
+        // Later sets of variables meet the plans that the first has left.
+        const flipped = { ...one.variables, a: !one.variables.a };
+        for (const variableValues of [one.variables, flipped, one.variables]) {
           const args = { schema, document, variableValues };
           const expected = await catchingRejections(() => graphql.execute(args));
           const { result, rejections } = await catchingRejections(() => {
@@ -44,7 +55,7 @@ test(
           if (one.delayEvery === 0) seen.synchronous++;
         }
       }),
-      seeded(300),
+      seeded(200),
     );
     expect(Math.min(seen.errors, seen.synchronous)).toBeGreaterThan(20);
   },
