@@ -183,14 +183,11 @@ describe.each(hosts)('on $name', (host) => {
     expect(await start().execute(query, options)).toEqual(usual);
   });
 
-  test('alone, it enters no async context and wraps no resolver', async () => {
-    const { schema } = social();
-    const { resolve } = schema.getQueryType().getFields().me;
+  test('alone, it enters no async context', async () => {
     const run = vi.spyOn(AsyncLocalStorage.prototype, 'run');
-    await start({}, { schema }).execute(nested(3));
+    await start({}).execute(nested(3));
     expect(run).not.toHaveBeenCalled();
     run.mockRestore();
-    expect(schema.getQueryType().getFields().me.resolve).toBe(resolve);
   });
 
   describe('introspection', () => {

@@ -6,7 +6,9 @@ import {
   useLoaders,
   withLoaders,
 } from 'graphql-sluice';
+import { createSchema } from 'graphql-yoga';
 import { expect, test } from 'vitest';
+import { yogaHost } from '../support/hosts.ts';
 
 const fetch = () => [];
 
@@ -38,6 +40,24 @@ test('outside a scope, a loader says how to get one', async () => {
   const users = defineLoader({ name: 'users', fetch });
   await expect(users.load(1)).rejects.toThrow(/Add useLoaders\(\).*withLoaders\(\)/);
   expect(() => users.clear()).toThrow('"users" was used outside a scope');
+
+  const { errors } = await yogaHost
+    .start({
+      schema: createSchema({ typeDefs: 'type Query { a: Int }' }),
+      plugins: [useLoaders()],
+      context: async () => ({ viewer: await users.load(1) }),
+    })
+    .execute('{ a }');
+  expect(errors[0].message).toMatch(/In a context factory.*withLoaders\(\)/);
+  expect(errors[0].message).not.toContain('Add useLoaders()');
+});
+
+test('forgotten params are named, and other failures are left alone', async () => {
+  const users = defineLoader({ name: 'users', fetch: (_, { params: { page } }) => [page.size] });
+  await expect(withLoaders(() => users.load(1))).rejects.toThrow('loader.for(params)');
+  await expect(withLoaders(() => users.for({}).load(1))).rejects.toThrow("reading 'size'");
+  const broken = defineLoader({ name: 'users', fetch: (keys) => keys[1].id });
+  await expect(withLoaders(() => broken.load(1))).rejects.toThrow("reading 'id'");
 });
 
 test.each([
@@ -45,6 +65,8 @@ test.each([
   [{ fetch: () => 'secret' }, 'must return an array or a Map, but it returned a string'],
   [{ fetch: () => ({ rows: ['secret'] }), key: fetch }, 'must return a list of rows'],
   [{ fetch: () => [{ secret: 1 }], key: (row) => row.id }, 'returned undefined for a row'],
+  [{ fetch: (ids) => ids.map(async (id) => ({ id })), key: (row) => row.id }, 'Promise.all'],
+  [{ fetch: () => [{ id: 2 }], key: async (row) => row.id }, 'must not be async'],
 ])('a wrong result names the loader and no data: %#', async (options, message) => {
   const users = defineLoader({ name: 'users', ...options });
   const error = await withLoaders(() => users.loadMany(['secret', 2])).catch((thrown) => thrown);

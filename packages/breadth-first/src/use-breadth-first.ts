@@ -2,10 +2,10 @@ import type { OnPluginInitEventPayload, Plugin } from '@envelop/core';
 import {
   assertOptions,
   callSafely,
-  columnResolverFor,
   hasGraphQLJit,
   pluginRules,
   reportError,
+  seamFor,
   SelectedOperation,
   valueFor,
   type PluginOptions,
@@ -27,7 +27,7 @@ export function useBreadthFirst<Context = unknown>(
 ): SluicePlugin {
   assertOptions('useBreadthFirst', options, pluginRules);
   const { enabled = true, onError } = options;
-  const executor = new Executor({ columnResolverFor });
+  const executor = new Executor({ seamFor });
 
   function isEnabled(args: ExecutionArgs): boolean {
     if (enabled === true || !args.document) return true;

@@ -18,15 +18,17 @@ export {
   COST,
   costOf,
   DEADLINE,
+  ITEM_QUOTA,
   PLACEHOLDERS,
   SCHEDULER,
   type Deadline,
   type FieldColumn,
+  type ItemQuota,
   type Payload,
   type Placeholders,
   type Scheduler,
 } from './extension/services.ts';
-export { columnResolverFor } from './fields/execution-args.ts';
+export { seamFor } from './fields/execution-args.ts';
 export { hasGraphQLJit } from './host/graphql-jit.ts';
 export { createPlugin, type SluicePlugin } from './host/plugin.ts';
 export { clientOf, headerText } from './operation/client.ts';
@@ -37,19 +39,27 @@ export {
   type Operation,
 } from './operation/operation.ts';
 export {
+  isGateOn,
   pluginRules,
   valueFor,
   type PerOperation,
   type PluginOptions,
 } from './operation/plugin-options.ts';
 export { parseTraceparent, type SpanIds } from './operation/traceparent.ts';
-export { callSafely, clientError, reportError, type ErrorListener } from './options/errors.ts';
+export {
+  callSafely,
+  clientError,
+  reportError,
+  reportOnce,
+  type ErrorListener,
+} from './options/errors.ts';
 export { assertOption, assertOptions, describeValue, is, type Rule } from './options/options.ts';
 export { didYouMean } from './options/suggest.ts';
 export { now, toEpochMs } from './scope/clock.ts';
 export { eventsOf, type Observer, type Outcome } from './scope/events.ts';
 export { itemsIn, selfMsOf, type FieldCall, type ResolverCall } from './scope/field-call.ts';
 export { currentFrame, frames, type Batch, type Frame } from './scope/frame.ts';
+export { processWide } from './scope/process-wide.ts';
 export { routeOf, type Route } from './scope/route.ts';
 export { Scope, type Phase, type Run } from './scope/scope.ts';
 export type { FieldSite } from './scope/site.ts';

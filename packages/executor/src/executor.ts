@@ -1,13 +1,13 @@
 import type { ExecutionArgs } from 'graphql';
 import { HOSTS, type Host } from './host/traits.ts';
 import { PlanCache } from './plan/plan-cache.ts';
-import { Execution, type ColumnResolver } from './run/execution.ts';
+import { Execution, type Seam } from './run/execution.ts';
 import { prepareRequest } from './run/request.ts';
 import { subscribe } from './run/subscribe.ts';
 
 export interface ExecutorOptions {
-  /** Asked as each operation or event starts. What it returns resolves every column. */
-  readonly columnResolverFor?: (args: ExecutionArgs) => ColumnResolver | undefined;
+  /** Asked as each operation or event starts. */
+  readonly seamFor?: (args: ExecutionArgs) => Seam | undefined;
   /** How many objects a selection of a repeated document has before it gets code of its own. */
   readonly compileAfter?: number;
 }
@@ -30,14 +30,14 @@ export class Executor {
     if (request === undefined) return undefined;
     // Yoga's `execute` opens a subscription. That of graphql-js runs it as one event.
     if (host === 'yoga' && request.planned.operation.operation === 'subscription') return undefined;
-    return new Execution(request, args.rootValue, this.options.columnResolverFor?.(args)).run();
+    return new Execution(request, args.rootValue, this.options.seamFor?.(args)).run();
   }
 
   subscribe(args: ExecutionArgs, host: Host): unknown {
     const request = prepareRequest(args, HOSTS[host], this.plans);
     if (request?.planned.operation.operation !== 'subscription') return undefined;
     return subscribe(request, (event) =>
-      new Execution(request, event, this.options.columnResolverFor?.(args)).run(),
+      new Execution(request, event, this.options.seamFor?.(args)).run(),
     );
   }
 }

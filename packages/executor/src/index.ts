@@ -7,7 +7,8 @@ export {
   type SelectionContext,
 } from './plan/collect-fields.ts';
 export { read, type CallWatcher, type Column } from './run/column.ts';
-export type { ColumnResolver } from './run/execution.ts';
+export type { Seam } from './run/execution.ts';
+export { MAX_PENDING_LISTS, type ListLimit } from './run/list-limit.ts';
 export { isObjectLike } from './values/arguments.ts';
 export {
   adopt,

@@ -25,10 +25,13 @@ import { originOf } from './schema/origin.ts';
 import { screenResults, type Finding, type Judge } from './screen.ts';
 
 /** Enforces `allow`. A field with no rule, and no guarded type to return, gets no handler. */
-export function allowing(policy: Policy, enabled: Extension['enabled']): Extension {
+export function allowing(
+  policy: Policy,
+  options: Pick<Extension, 'enabled' | 'onError'>,
+): Extension {
   return {
     stage: 'guards',
-    enabled,
+    ...options,
     failsFields: true,
     isMandatory: true,
     schema: (schema) => policy.assertFits(schema),

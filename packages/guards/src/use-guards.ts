@@ -46,7 +46,7 @@ export function useGuards<Context = unknown>(options: GuardsOptions<Context> = {
   const { enabled = true, onError, maxSchemas = 32 } = options;
   const allow = readRules('allow', options.allow);
   const visible = readRules('visible', options.visible) as Map<string, VisibilityRule>;
-  const guards = allow.size > 0 ? [allowing(new Policy(allow), enabled)] : [];
+  const guards = allow.size > 0 ? [allowing(new Policy(allow), { enabled, onError })] : [];
   return {
     onPluginInit(server: OnPluginInitEventPayload<object>) {
       const extensions: Extension[] = [...guards];

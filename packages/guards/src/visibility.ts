@@ -1,9 +1,9 @@
 import type { Plugin } from '@envelop/core';
 import {
   adopt,
+  isGateOn,
   isThenable,
   reportError,
-  valueFor,
   whenReady,
   type ErrorListener,
   type Extension,
@@ -144,9 +144,7 @@ class Visibility {
 
   /** One digit for each question: 1 if its members are visible. */
   private outcomeFor(operation: Operation): MaybePromise<string> {
-    const active = this.sets.filter(({ enabled }) =>
-      valueFor(enabled as PerOperation<boolean>, operation),
-    );
+    const active = this.sets.filter((set) => isGateOn(set, operation));
     const digits = this.questions.map((question) =>
       active.includes(question.set) ? ask(question, operation.context) : '1',
     );

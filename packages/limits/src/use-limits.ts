@@ -1,5 +1,6 @@
 import { createPlugin, type SluicePlugin } from '@sluice/core';
 import { guardDocuments } from './judging/document-guard.ts';
+import { countListItems } from './judging/item-quota.ts';
 import { OperationGate } from './judging/operation-gate.ts';
 import { assertLimitsOptions, type LimitsOptions } from './judging/options.ts';
 import { assertPriceable } from './prices/check-schema.ts';
@@ -21,9 +22,11 @@ export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {
     ...createPlugin({
       stage: 'limits',
       tracks: 'never',
+      boundsLists: settings.maxListItems !== Infinity,
       enabled,
       onError,
       schema: assertPriceable,
+      start: (scope) => countListItems(scope, settings),
       admit: (scope, args) => gate.admit(scope, args),
     }),
     ...guardDocuments(settings, maxTokens),

@@ -4,7 +4,7 @@ import { declareField, emptyValue, type Definition } from './definition/definiti
 import { paramsId } from './definition/key-id.ts';
 import type { Fetch, Loader, LoaderField, LoaderOptions } from './definition/types.ts';
 import type { Store } from './dispatch/store.ts';
-import { STORES } from './dispatch/stores.ts';
+import { storesIn } from './dispatch/stores.ts';
 
 const RULES = {
   name: is.name,
@@ -80,7 +80,8 @@ type Settled<Value> = Value extends Error ? never : Value extends undefined ? nu
 /** Closures, not methods, so that `ids.map(users.load)` works. */
 function createHandle(definition: Definition, params: unknown): Loader<unknown, unknown, unknown> {
   const id = paramsId(params);
-  const storeIn = (frame: Frame | undefined): Store => storeOf(frame, definition, params, id);
+  const storeIn = (frame: Frame | undefined): Store =>
+    storesIn(frame, definition).get(definition, params, id);
 
   function load(key: unknown): Promise<unknown> {
     const frame = currentFrame();
@@ -126,19 +127,4 @@ function createHandle(definition: Definition, params: unknown): Loader<unknown, 
     clear: (key) => storeIn(currentFrame()).clear(key),
     for: (next) => createHandle(definition, next),
   };
-}
-
-function storeOf(
-  frame: Frame | undefined,
-  definition: Definition,
-  params: unknown,
-  id: string,
-): Store {
-  const stores = frame?.scope.get(STORES);
-  if (stores === undefined) {
-    throw new Error(
-      `Loader "${definition.name}" was used outside a scope. Add useLoaders() to the server's plugins, or wrap the code in withLoaders().`,
-    );
-  }
-  return stores.get(definition, params, id);
 }

@@ -12,7 +12,7 @@ import {
   type Scope,
   type SluicePlugin,
 } from '@sluice/core';
-import { Stores, STORES } from './dispatch/stores.ts';
+import { noteInstalled, Stores, STORES } from './dispatch/stores.ts';
 import type { LazyClass } from './scope/lazy.ts';
 import { installLoaders } from './scope/scheduler.ts';
 
@@ -48,6 +48,7 @@ export function useLoaders<Context = unknown>(options: LoadersOptions<Context> =
   const { enabled = true, onError, lazy: lazyClasses = [] } = options;
   for (const lazyClass of lazyClasses) assertOption('useLoaders', 'lazy', lazyClass, LAZY_CLASS);
   const sharedByRequest = new WeakMap<Request, Shared>();
+  noteInstalled();
 
   function start(scope: Scope): Observer | undefined {
     if (scope.get(STORES) !== undefined) return undefined;
@@ -64,7 +65,8 @@ export function useLoaders<Context = unknown>(options: LoadersOptions<Context> =
     shared.stores.dispatcher.isShared = shares;
     if (shares) sharedByRequest.set(request, shared);
     const neighbours = request && (() => sharedByRequest.get(request)?.stores);
-    installLoaders(scope, operation.context, shared.stores, lazyClasses, neighbours);
+    const settings = { context: operation.context, onError };
+    installLoaders(scope, settings, shared.stores, lazyClasses, neighbours);
     return {
       end() {
         if (--shared.users > 0) return;

@@ -28,11 +28,11 @@ export async function withLoaders<Result>(
   const outer = currentFrame()?.scope;
   if (outer !== undefined && !outer.ended && !outer.isSubscription) {
     const outerContext = context ?? outer.run?.operation.context;
-    if (outer.get(STORES) === undefined) installLoaders(outer, outerContext, stores);
+    if (outer.get(STORES) === undefined) installLoaders(outer, { context: outerContext }, stores);
     return run();
   }
   const scope = new Scope();
-  installLoaders(scope, context, stores);
+  installLoaders(scope, { context }, stores);
   try {
     return await frames.run(scope, run);
   } finally {

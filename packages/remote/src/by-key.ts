@@ -50,7 +50,8 @@ export function createByKey(remote: Parent): (options: Options) => unknown {
 
     // Straight to the executor: merged with others, the parts of a split batch would meet again.
     const fetch = (keys: readonly unknown[], batch: FetchOptions<unknown>) => {
-      const { params } = batch;
+      // They are optional here, so their absence is not to be blamed for a failure.
+      const params = Object.hasOwn(batch, 'params') ? batch.params : undefined;
       if (params != null && !isRecord(params)) {
         throw new TypeError(
           `${owner}: "for" takes the query's other variables, but got ${describeValue(params)}.`,

@@ -8,10 +8,14 @@ import {
   type Payload,
   type Scope,
 } from '@sluice/core';
-import { TimeoutErrors } from './timeout-errors.ts';
+import { TimeoutErrors, type Field } from './timeout-errors.ts';
 
 /** How long the executor gets to answer after the deadline, before we answer in its place. */
 const GRACE_MS = 50;
+
+/** How many list items are still delivered after the deadline. */
+const LATE_ITEMS = 20_000;
+const ITEMS_PER_READING = 256;
 
 interface Racer {
   readonly call: FieldCall;
@@ -31,6 +35,8 @@ export class Countdown implements Deadline, Observer {
   /** Set once the deadline has passed. */
   private errors: TimeoutErrors | undefined = undefined;
   private sweepQueued = false;
+  /** List items since the clock was last read for them, or since the deadline. */
+  private items = 0;
 
   constructor(scope: Scope, ms: number, onTimeout: () => void) {
     this.scope = scope;
@@ -49,7 +55,18 @@ export class Countdown implements Deadline, Observer {
     return this.errors !== undefined;
   }
 
-  errorFor(call: FieldCall): Error {
+  admits(count: number): boolean {
+    const earlier = this.items;
+    this.items += count;
+    if (this.errors !== undefined) return earlier < LATE_ITEMS;
+    if (this.items >= ITEMS_PER_READING) {
+      this.items = 0;
+      this.hasPassed();
+    }
+    return true;
+  }
+
+  errorFor(call: Field): Error {
     return this.errors!.forCall(call, false);
   }
 

@@ -4,6 +4,8 @@ import { GraphQLError, responsePathAsArray, type FieldNode } from 'graphql';
 const MAX_ERRORS = 100;
 const CODE = 'TIMEOUT';
 
+export type Field = Pick<FieldCall, 'site' | 'info'> & { readonly isRootMutation?: boolean };
+
 interface WithErrors {
   readonly errors?: readonly GraphQLError[] | undefined;
 }
@@ -20,7 +22,7 @@ class Stub {
   readonly nodes: readonly FieldNode[];
   readonly extensions = { code: CODE };
 
-  constructor(message: string, call: FieldCall, path: Path) {
+  constructor(message: string, call: Field, path: Path) {
     this.message = message;
     this.path = responsePathAsArray(path);
     this.nodes = call.info.fieldNodes;
@@ -34,7 +36,7 @@ export class TimeoutErrors {
   private sent = 0;
   private omitted = 0;
 
-  forCall(call: FieldCall, started: boolean, path: Path = call.info.path): Error {
+  forCall(call: Field, started: boolean, path: Path = call.info.path): Error {
     const message = `Timeout on ${call.site.coordinate}`;
     const nodes = call.info.fieldNodes;
     if (started && call.isRootMutation) {

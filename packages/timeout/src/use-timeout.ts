@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import {
   assertOption,
   assertOptions,
@@ -35,6 +36,7 @@ export function useTimeout<Context = unknown>(options: TimeoutOptions<Context>):
   return createPlugin({
     stage: 'timeout',
     failsFields: true,
+    boundsLists: true,
     enabled,
     onError,
     start(scope) {
@@ -45,9 +47,13 @@ export function useTimeout<Context = unknown>(options: TimeoutOptions<Context>):
       const other = scope.get(DEADLINE) as Countdown | undefined;
       if (ms > LONGEST_TIMER_MS || (other !== undefined && other.ms <= ms)) return undefined;
       other?.end();
-      const countdown = new Countdown(scope, ms, () => {
-        if (onTimeout) frames.run(scope, () => callSafely(onError, onTimeout, operation));
-      });
+      // The first to notice the deadline may be a fetch, in an async context of the app's own.
+      const origin = onTimeout && new AsyncResource('graphql-sluice.timeout');
+      const countdown = new Countdown(scope, ms, () =>
+        origin?.runInAsyncScope(() =>
+          frames.run(scope, () => callSafely(onError, onTimeout!, operation)),
+        ),
+      );
       scope.set(DEADLINE, countdown);
       return countdown;
     },

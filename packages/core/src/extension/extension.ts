@@ -45,6 +45,8 @@ export interface Extension {
   readonly tracks?: (typeof TRACKING)[number];
   /** Set if it may fail a field that would have succeeded without it. */
   readonly failsFields?: boolean;
+  /** Set if it may bound list items, through a deadline or a quota. A quota needs no tracking. */
+  readonly boundsLists?: boolean;
   /** Set if its handlers must run also where a queue has lost the async context. */
   readonly isMandatory?: boolean;
   /** Set if its observers may have `plainField`, which an executor that compiles must know early. */

@@ -25,13 +25,24 @@ export interface Deadline {
   /** Reads the clock, as a blocking resolver starves timers. */
   hasPassed(): boolean;
   /** The error for a call that may not start. */
-  errorFor(call: FieldCall): Error;
+  errorFor(call: Pick<FieldCall, 'site' | 'info'>): Error;
   /** Settles as `promise` does, or rejects at the deadline. `path` is that of a list item. */
   race<Value>(promise: Promise<Value>, call: FieldCall, path?: Path): Promise<Value>;
+  /** Whether `count` more list items may be completed. Data that is there can still be endless. */
+  admits(count: number): boolean;
   /** The host has asked for another payload. */
   awaited(): void;
   /** Tidies a payload before anyone sees it. */
   amend(payload: ExecutionResult): ExecutionResult;
+}
+
+/** Bounds the list items of a scope's response. */
+export interface ItemQuota {
+  /** How many more it admits. */
+  readonly left: number;
+  /** Set once it has refused. It then takes the place of the result. */
+  readonly error: GraphQLError | undefined;
+  admits(count: number): boolean;
 }
 
 /** One field for many objects, under the breadth-first executor. */
@@ -77,6 +88,7 @@ export interface Cost {
 }
 
 export const DEADLINE = stateKey<Deadline>('deadline');
+export const ITEM_QUOTA = stateKey<ItemQuota>('item quota');
 export const SCHEDULER = stateKey<Scheduler>('scheduler');
 export const PLACEHOLDERS = stateKey<Placeholders>('placeholders');
 /** What the operation was estimated to cost. */

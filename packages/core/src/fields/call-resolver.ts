@@ -1,5 +1,6 @@
 import { adopt, ignore, isObjectLike, isThenable } from '@sluice/executor';
 import { DEADLINE, PLACEHOLDERS } from '../extension/services.ts';
+import { readItems } from './bound-lists.ts';
 import type { Call } from './call.ts';
 import type { Runner } from './runner.ts';
 
@@ -63,7 +64,7 @@ function unfold(call: Call, value: unknown, depth: number, rescues: boolean): un
   if (depth === 0 || !(Symbol.iterator in value)) return value;
   let items: unknown[];
   try {
-    items = Array.isArray(value) ? value : Array.from(value as Iterable<unknown>);
+    items = Array.isArray(value) ? value : readItems(call.scope, value);
   } catch (error) {
     if (!rescues) throw error;
     return rescue(call, error, depth);

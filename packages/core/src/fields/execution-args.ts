@@ -1,8 +1,9 @@
-import type { ColumnResolver } from '@sluice/executor';
+import type { Seam } from '@sluice/executor';
 import { defaultFieldResolver, type ExecutionArgs } from 'graphql';
 import { PLACEHOLDERS, SCHEDULER } from '../extension/services.ts';
 import { frames } from '../scope/frame.ts';
 import { isWrapper, type Resolver } from '../scope/site.ts';
+import { listBoundOf } from './bound-lists.ts';
 import { resolveColumn } from './resolve-column.ts';
 import { RUNNER, type Runner } from './runner.ts';
 import { quickResolver, watchingResolver } from './wrap.ts';
@@ -15,6 +16,7 @@ type Args = ExecutionArgs & { readonly [RUNNER_ARGUMENT]?: Runner };
 export function withRunner(runner: Runner, args: ExecutionArgs): Args {
   const { scope, setup, events } = runner;
   if (isCustom(args.fieldResolver)) setup.fieldResolver = args.fieldResolver;
+  if (!setup.isTracked) return { ...args, [RUNNER_ARGUMENT]: runner };
   let fieldResolver: Resolver | undefined;
   if (setup.fieldResolver || events.hearsPlainFields || scope.isSubscription) {
     fieldResolver = watchingResolver;
@@ -30,8 +32,8 @@ export function withFieldResolver(args: Args): Args {
   return runner && isCustom(args.fieldResolver) ? withRunner(runner, args) : args;
 }
 
-/** How the breadth-first executor is to resolve the columns of an operation, or of its current event. */
-export function columnResolverFor(args: Args): ColumnResolver | undefined {
+/** How the breadth-first executor is to run an operation, or its current event. */
+export function seamFor(args: Args): Seam | undefined {
   const opened = args[RUNNER_ARGUMENT];
   const frame = frames.getStore();
   if (opened?.scope.isSubscription && frame?.kind === 'event') frame.begin();
@@ -39,7 +41,11 @@ export function columnResolverFor(args: Args): ColumnResolver | undefined {
   if (runner === undefined || runner.setup !== opened!.setup) return undefined;
   if (isCustom(args.fieldResolver)) runner.setup.fieldResolver = args.fieldResolver;
   runner.shieldsLists = false;
-  return (column) => resolveColumn(runner, column);
+  runner.countsOwnLists = true;
+  return {
+    resolveColumn: runner.setup.isTracked ? (column) => resolveColumn(runner, column) : undefined,
+    listLimit: listBoundOf(runner),
+  };
 }
 
 function isCustom(resolver: Resolver | null | undefined): resolver is Resolver {

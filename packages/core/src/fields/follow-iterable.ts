@@ -1,6 +1,7 @@
 import { closeUnread, ignore, isAsyncIterable } from '@sluice/executor';
 import { DEADLINE, SCHEDULER } from '../extension/services.ts';
 import { frames } from '../scope/frame.ts';
+import { readItems } from './bound-lists.ts';
 import { normaliseItem, rescue } from './call-resolver.ts';
 import type { Call } from './call.ts';
 import { needsShield } from './shield-list.ts';
@@ -15,7 +16,7 @@ export function followIterable(call: Call, list: object): unknown {
   if (Symbol.iterator in list) {
     const isRead =
       call.runner.setup.pipeline.failsFields || call.isRootMutation || list instanceof Set;
-    return isRead ? Array.from(list as Iterable<unknown>) : list;
+    return isRead ? readItems(call.scope, list) : list;
   }
   if (!isAsyncIterable(list)) return list;
   call.runner.suspensions++;

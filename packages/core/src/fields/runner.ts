@@ -25,6 +25,8 @@ export class Runner {
   framesEveryCall: boolean;
   /** Whether lists must be handed over as `shieldList` does. */
   shieldsLists: boolean;
+  /** Whether the executor counts list items itself, as ours does. */
+  countsOwnLists = false;
   /** How many promises the executor has been given. */
   suspensions = 0;
   /** Whether a field with no resolver has turned out to be a method or a promise. */

@@ -1,10 +1,13 @@
 import { isObjectLike, read } from '@sluice/executor';
 import { defaultFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import { ITEM_QUOTA } from '../extension/services.ts';
 import { currentFrame, type Frame } from '../scope/frame.ts';
-import { markWrapper, siteOf, unwrap, type FieldSite, type Resolver } from '../scope/site.ts';
+import { markWrapper, siteAt, unwrap, type FieldSite, type Resolver } from '../scope/site.ts';
+import { listBoundOf } from './bound-lists.ts';
 import { findRunner } from './find-runner.ts';
 import { openSource } from './open-source.ts';
 import { resolveField, resolveProperty } from './resolve-field.ts';
+import { findUntracked } from './untracked.ts';
 
 /** Puts the one wrapper on a field. It serves every server, as it finds the scope when called. */
 export function wrapField(site: FieldSite): void {
@@ -12,12 +15,25 @@ export function wrapField(site: FieldSite): void {
   const { resolve } = site;
   const wrapper: Resolver = (source, args, context, info) => {
     const frame = currentFrame();
-    const runner = findRunner(frame, context, info);
-    if (runner !== undefined && !isInside(frame, info)) {
-      return resolveField(runner, site, resolve, source, args, context, info);
+    const runner = findRunner(frame, context, info) ?? findUntracked(context, info);
+    if (runner === undefined || isInside(frame, info)) {
+      const inner = resolve ?? runner?.setup.fieldResolver ?? defaultFieldResolver;
+      return inner(source, args, context, info);
     }
-    const inner = resolve ?? runner?.setup.fieldResolver ?? defaultFieldResolver;
-    return inner(source, args, context, info);
+    const excess = runner.scope.get(ITEM_QUOTA)?.error;
+    // The result is lost, so nothing more is written or listed.
+    if (excess !== undefined && info.path.prev === undefined) throw excess;
+    if (excess !== undefined && site.listDepth > 0) return [];
+    const value = runner.setup.isTracked
+      ? resolveField(runner, site, resolve, source, args, context, info)
+      : (resolve ?? runner.setup.fieldResolver ?? defaultFieldResolver)(
+          source,
+          args,
+          context,
+          info,
+        );
+    const bound = site.listDepth === 0 || runner.countsOwnLists ? undefined : listBoundOf(runner);
+    return bound === undefined ? value : bound.pass(value, site.listDepth, info);
   };
   site.field.resolve = site.wrapper = markWrapper(wrapper, resolve);
 }
@@ -44,16 +60,12 @@ function isInside(frame: Frame | undefined, info: GraphQLResolveInfo): boolean {
   return frame?.kind === 'field' && frame.info.path === info.path;
 }
 
-function siteFor(info: GraphQLResolveInfo): FieldSite {
-  return siteOf(info.parentType, info.parentType.getFields()[info.fieldName]);
-}
-
 /** The operation's `fieldResolver` when a plugin or the user's own resolver must see every field. */
 export const watchingResolver: Resolver = markWrapper((source, args, context, info) => {
   const frame = currentFrame();
   const runner = findRunner(frame, context, info);
   if (runner !== undefined && !isInside(frame, info)) {
-    return resolveField(runner, siteFor(info), undefined, source, args, context, info);
+    return resolveField(runner, siteAt(info), undefined, source, args, context, info);
   }
   // A plugin's own `fieldResolver` may be calling the one that it replaced.
   const inner = runner?.scope.run!.args?.fieldResolver ?? defaultFieldResolver;
@@ -67,7 +79,7 @@ export const quickResolver: Resolver = markWrapper((source, args, context, info)
   const frame = currentFrame();
   const runner = findRunner(frame, context, info);
   if (runner !== undefined && !isInside(frame, info)) {
-    return resolveProperty(runner, siteFor(info), property, 0, source, args, context, info);
+    return resolveProperty(runner, siteAt(info), property, 0, source, args, context, info);
   }
   return typeof property === 'function' ? property.call(source, args, context, info) : property;
 }, undefined);

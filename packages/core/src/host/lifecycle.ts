@@ -1,5 +1,5 @@
 import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
-import { DEADLINE, type Payload } from '../extension/services.ts';
+import { DEADLINE, ITEM_QUOTA, type Payload } from '../extension/services.ts';
 import { RUNNER, Runner, type Setup } from '../fields/runner.ts';
 import type { SelectedOperation } from '../operation/operation.ts';
 import { eventsOf } from '../scope/events.ts';
@@ -62,7 +62,7 @@ export class Lifecycle {
 
   /** Returns the payload to send. The last one ends the scope. */
   deliver(received: Payload): Payload {
-    const payload: Payload = this.scope.get(DEADLINE)?.amend(received) ?? received;
+    const payload = this.amend(received);
     this.first ??= payload;
     this.keep(payload);
     payload.incremental?.forEach(this.keep, this);
@@ -82,6 +82,16 @@ export class Lifecycle {
   fail(error: unknown): never {
     this.end(error);
     throw error;
+  }
+
+  private amend(payload: Payload): Payload {
+    const excess = this.scope.get(ITEM_QUOTA)?.error;
+    if (excess === undefined) return this.scope.get(DEADLINE)?.amend(payload) ?? payload;
+    return {
+      errors: [excess],
+      ...(this.first === undefined && { data: null }),
+      ...('hasNext' in payload && { hasNext: false }),
+    };
   }
 
   private keep({ errors }: Pick<Payload, 'errors'>): void {

@@ -9,10 +9,11 @@ import { Pipeline, type Answers } from '../extension/pipeline.ts';
 import { wrapTypeResolver } from '../fields/type-resolvers.ts';
 import { wrapField, wrapSubscribe } from '../fields/wrap.ts';
 import type { Operation } from '../operation/operation.ts';
-import { valueFor } from '../operation/plugin-options.ts';
+import { isGateOn, valueFor } from '../operation/plugin-options.ts';
 import { reportError } from '../options/errors.ts';
 import { siteOf } from '../scope/site.ts';
 
+const GATES = ['visibility', 'limits', 'timeout', 'guards'];
 const MAX_PIPELINES = 256;
 const NO_ANSWERS = new Map<Extension, FieldHandler>();
 
@@ -43,7 +44,7 @@ export class Registry {
   /** Wraps the fields alone, which is all that a schema put in by a gate needs. */
   prepareFields(schema: GraphQLSchema): void {
     if (this.schemas.has(schema)) return;
-    if (this.extensions.some(({ tracks }) => tracks !== 'never')) {
+    if (this.extensions.some(({ tracks, boundsLists }) => tracks !== 'never' || boundsLists)) {
       for (const type of Object.values(schema.getTypeMap())) {
         // The introspection types are shared by the whole process.
         if (this.types.has(type) || type.name.startsWith('__')) continue;
@@ -75,6 +76,9 @@ export class Registry {
     const wrapsAll =
       isSubscription ||
       (this.compiles && this.extensions.some((extension) => extension.watchesPlainFields));
+    const boundsLists = this.extensions.some((extension) => extension.boundsLists);
+    const wrapsResolvers =
+      type === schema.getQueryType() || this.extensions.some(({ tracks }) => tracks !== 'never');
     for (const field of Object.values(type.getFields())) {
       const site = siteOf(type, field);
       site.refresh();
@@ -84,7 +88,9 @@ export class Registry {
         if (handler) answered = new Map(answered).set(extension, handler);
       }
       this.answers.set(site, answered);
-      if (site.resolve !== undefined || answered.size > 0 || wrapsAll) wrapField(site);
+      const isBounded = boundsLists && (site.listDepth > 0 || type === schema.getMutationType());
+      const hasWork = wrapsResolvers && site.resolve !== undefined;
+      if (hasWork || isBounded || answered.size > 0 || wrapsAll) wrapField(site);
       if (isSubscription) wrapSubscribe(site);
     }
   }
@@ -97,6 +103,7 @@ export function tolerate(extension: Extension, error: unknown): void {
 }
 
 function isEnabled(extension: Extension, operation: Operation): boolean {
+  if (GATES.includes(extension.stage)) return isGateOn(extension, operation);
   try {
     return Boolean(valueFor(extension.enabled ?? true, operation));
   } catch (error) {

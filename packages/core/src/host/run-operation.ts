@@ -1,9 +1,17 @@
-import { adopt, closeUnread, isAsyncIterable, isThenable, whenReady } from '@sluice/executor';
+import {
+  adopt,
+  closeUnread,
+  isAsyncIterable,
+  isObjectLike,
+  isThenable,
+  whenReady,
+} from '@sluice/executor';
 import type { ExecutionArgs, ExecutionResult } from 'graphql';
-import { DEADLINE, type Payload } from '../extension/services.ts';
+import { DEADLINE, ITEM_QUOTA, type Payload } from '../extension/services.ts';
 import { withRunner } from '../fields/execution-args.ts';
 import { rememberByContext } from '../fields/find-runner.ts';
 import { RUNNER } from '../fields/runner.ts';
+import { isTaken, runUntracked } from '../fields/untracked.ts';
 import { eventsOf } from '../scope/events.ts';
 import { frames } from '../scope/frame.ts';
 import { withOperationAlone } from './graphql-jit.ts';
@@ -36,7 +44,12 @@ export function runOperation(registry: Registry, lifecycle: Lifecycle, execute: 
 
 function needsTracking({ scope, setup }: Lifecycle): boolean {
   const { tracks } = setup.pipeline;
-  if (tracks !== 'on demand') return tracks !== 'never';
+  const { context } = scope.run!.operation;
+  if (tracks !== 'never' && tracks !== 'on demand') return true;
+  // Where the context cannot tell operations apart, only async context can.
+  if (isTaken(context)) return true;
+  if (scope.get(ITEM_QUOTA) && (scope.isSubscription || !isObjectLike(context))) return true;
+  if (tracks === 'never') return false;
   const { hearsFields, hearsPlainFields } = eventsOf(scope);
   return hearsFields || hearsPlainFields || scope.isSubscription;
 }
@@ -84,9 +97,10 @@ function admit(registry: Registry, lifecycle: Lifecycle, execute: Execute, index
     });
   }
   const admitted = setup.compiles ? withOperationAlone(args) : args;
-  if (!setup.isTracked) return execute(admitted);
+  if (!setup.isTracked && !scope.get(ITEM_QUOTA)) return execute(admitted);
   const runner = scope.get(RUNNER)!;
   registry.prepareFields(args.schema);
+  if (!setup.isTracked) return runUntracked(runner, execute, withRunner(runner, admitted));
   if (setup.pipeline.isMandatory) rememberByContext(runner);
   return execute(withRunner(runner, admitted));
 }

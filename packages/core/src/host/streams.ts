@@ -119,6 +119,7 @@ export class IncrementalStream extends PayloadStream {
     this.lifecycle.onGiveUp(undefined);
     if (step.done) return DONE;
     const payload = this.lifecycle.deliver(step.value);
+    if (step.value.hasNext && !payload.hasNext) this.dropSource();
     return { done: false, value: this.addsExtensions ? scope.withExtensions(payload) : payload };
   }
 }

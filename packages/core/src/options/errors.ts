@@ -41,3 +41,17 @@ export function callSafely<Args extends unknown[], Result>(
     return undefined;
   }
 }
+
+const reported = new WeakMap<object, WeakSet<ErrorListener>>();
+
+/** For a mistake in the user's code that every request would repeat. `subject` is what has it. */
+export function reportOnce(
+  onError: ErrorListener | undefined,
+  subject: object,
+  message: string,
+): void {
+  const told = reported.get(subject) ?? new WeakSet();
+  if (told.has(onError ?? warn)) return;
+  reported.set(subject, told.add(onError ?? warn));
+  reportError(onError, new Error(message));
+}

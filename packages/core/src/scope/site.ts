@@ -76,6 +76,10 @@ export function siteOf(type: GraphQLObjectType, field: Field): FieldSite {
   return site;
 }
 
+export function siteAt(info: GraphQLResolveInfo): FieldSite {
+  return siteOf(info.parentType, info.parentType.getFields()[info.fieldName]);
+}
+
 export function markWrapper(wrapper: Resolver, inner: Resolver | undefined): Resolver {
   return Object.defineProperty(wrapper, WRAPPED, { value: inner });
 }

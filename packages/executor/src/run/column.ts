@@ -186,6 +186,10 @@ class RowsWait extends Wait {
     this.valueAt = valueAt;
   }
 
+  override get lists(): number {
+    return this.column.field.shape.kind === 'list' ? this.rows.length : 0;
+  }
+
   isNeeded(): boolean {
     const { column, rows } = this;
     while (this.first < rows.length && !column.isLive(rows[this.first])) this.first++;

@@ -57,6 +57,19 @@ export class Completer {
     return this.response.fail(this.field, shape, parent, key, error);
   }
 
+  /** Throws unless the list may have `count` more items. */
+  admit(count: number, list: Position): void {
+    const { response } = this;
+    const limit = response.listLimit;
+    if (limit === undefined || this.field.isIntrospection || limit.admits(count)) return;
+    const error = limit.errorFor(this.infoAt(list.parent!, list.key));
+    if (error !== undefined) throw error;
+    let root = list;
+    while (root.parent !== undefined) root = root.parent;
+    response.nullify(root);
+    throw new Error('The response is too large.');
+  }
+
   private throwForNull(): never {
     throw new Error(`Cannot return null for non-nullable field ${this.coordinate}.`);
   }
@@ -90,6 +103,7 @@ export class Completer {
       return result;
     }
     if (Array.isArray(value)) {
+      this.admit(value.length, list);
       for (let index = 0; index < value.length; index++) {
         if (list.isNulled) response.discard(value[index]);
         else result[index] = this.value(shape.of as Shape, list, index, value[index], info);
@@ -109,6 +123,7 @@ export class Completer {
     let index = 0;
     try {
       for (const item of items) {
+        this.admit(1, list);
         list.result[index] = this.value(shape, list, index++, item, info);
         if (list.isNulled) return void this.response.discard(items);
       }
@@ -236,6 +251,10 @@ export class ValueWait extends Wait {
     this.held = held;
   }
 
+  override get lists(): number {
+    return this.shape.kind === 'list' ? 1 : 0;
+  }
+
   isNeeded(): boolean {
     return this.completer.response.isLive(this.parent);
   }
@@ -294,6 +313,7 @@ class ItemWait extends Wait {
       if (this.failed) throw this.outcome;
       const { done, value } = this.outcome as IteratorResult<unknown>;
       if (done) return;
+      completer.admit(1, list);
       const index = list.result.length as number;
       list.result[index] = this.isNeeded()
         ? completer.value(shape.of as Shape, list, index, value, info)

@@ -5,12 +5,26 @@ import { ignore, whenIdle } from '../values/maybe-async.ts';
 import { Position } from '../values/position.ts';
 import { Column } from './column.ts';
 import { ValueWait } from './complete.ts';
+import { MAX_PENDING_LISTS, type ListLimit } from './list-limit.ts';
 import type { Request } from './request.ts';
 import { Response, type Group } from './response.ts';
 import type { Wait } from './waits.ts';
 
 /** Gives every row of a column its value, through the column's methods. It must not throw. */
-export type ColumnResolver = (column: Column) => void;
+type ColumnResolver = (column: Column) => void;
+
+/** How one operation or event is run. */
+export interface Seam {
+  /** Default: each column resolves as graphql-js would. */
+  readonly resolveColumn?: ColumnResolver | undefined;
+  readonly listLimit?: ListLimit | undefined;
+}
+
+/**
+ * A longer column is run in slices, each with all that is below it. Its rows then stay in the
+ * processor's cache, and the objects that wait for their turn do not multiply with each level.
+ */
+const MAX_ROWS = 2048;
 
 export function planRoot(response: Response): SelectionPlan {
   const { plans, planned, variant, args } = response.request;
@@ -31,9 +45,10 @@ export class Execution {
   private resolve: (result: ExecutionResult | Promise<ExecutionResult>) => void = ignore;
   private reject: (error: unknown) => void = ignore;
 
-  constructor(request: Request, rootValue: unknown, resolveColumn: ColumnResolver | undefined) {
-    this.response = new Response(request, rootValue, (arrived) => this.proceed(arrived));
-    this.resolveColumn = resolveColumn;
+  constructor(request: Request, rootValue: unknown, seam: Seam | undefined) {
+    const proceed = (arrived: readonly Wait[]): void => this.proceed(arrived);
+    this.response = new Response(request, rootValue, seam?.listLimit, proceed);
+    this.resolveColumn = seam?.resolveColumn;
     this.isSerial = request.planned.operation.operation === 'mutation';
   }
 
@@ -81,13 +96,19 @@ export class Execution {
   /** Runs every column that can run, and says whether the response is complete. */
   private advance(): boolean {
     const { response, stack, serial } = this;
+    const { waits, listLimit } = response;
     const { plans, planned } = response.request;
     for (;;) {
       // The objects below a column come before its next sibling, as in graphql-js.
       response.takeGroups(stack);
       if (response.request.signal?.aborted) this.abort();
-      const group = stack.at(-1) ?? (response.waits.oldest ? undefined : serial);
-      if (group === undefined) return response.waits.oldest === undefined;
+      const group = stack.at(-1) ?? (waits.oldest ? undefined : serial);
+      if (group === undefined) return waits.oldest === undefined;
+      if (waits.lists >= MAX_PENDING_LISTS && listLimit && waits.oldest) return false;
+      if (group.objects.length > MAX_ROWS) {
+        this.slice(stack.pop()!);
+        continue;
+      }
       if (group.next === 0) plans.used(planned, group.plan, group.objects.length);
       const field = group.plan.fields[group.next++];
       if (field !== undefined) {
@@ -98,6 +119,14 @@ export class Execution {
         stack.pop();
         if (response.hasNulls) this.discardNulled(group.objects);
       }
+    }
+  }
+
+  private slice(group: Group): void {
+    const { objects } = group;
+    const slices = Math.ceil(objects.length / MAX_ROWS);
+    for (let from = (slices - 1) * MAX_ROWS; from >= 0; from -= MAX_ROWS) {
+      this.stack.push({ ...group, objects: objects.slice(from, from + MAX_ROWS) });
     }
   }
 

@@ -7,6 +7,7 @@ import {
 import type { FieldPlan, SelectionPlan, Shape } from '../plan/plan.ts';
 import { Discard } from '../values/discard.ts';
 import { isBelowNull, propagateNull, type Key, type Position } from '../values/position.ts';
+import type { ListLimit } from './list-limit.ts';
 import type { Request } from './request.ts';
 import { InfoBuilder } from './resolve-info.ts';
 import { Waits, type Proceed } from './waits.ts';
@@ -26,6 +27,7 @@ export class Response {
   readonly context: unknown;
   readonly info: InfoBuilder;
   readonly waits: Waits;
+  readonly listLimit: ListLimit | undefined;
   readonly errors: GraphQLError[] = [];
   /** Until a null has spread, no position needs to be checked. */
   hasNulls = false;
@@ -34,7 +36,13 @@ export class Response {
   private lastGroup: Group | undefined = undefined;
   private discarded: Discard | undefined = undefined;
 
-  constructor(request: Request, rootValue: unknown, proceed: Proceed) {
+  constructor(
+    request: Request,
+    rootValue: unknown,
+    listLimit: ListLimit | undefined,
+    proceed: Proceed,
+  ) {
+    this.listLimit = listLimit;
     this.request = request;
     this.context = request.args.contextValue;
     this.info = new InfoBuilder(request, rootValue);

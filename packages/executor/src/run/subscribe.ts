@@ -25,7 +25,7 @@ export function subscribe(
   executeEvent: ExecuteEvent,
 ): Subscription | Promise<Subscription> | undefined {
   const { args, signal, host } = request;
-  const response = new Response(request, args.rootValue, ignore);
+  const response = new Response(request, args.rootValue, undefined, ignore);
   const field = rootFieldOf(response);
   if (field === undefined) return undefined;
   const path = { prev: undefined, key: field.key, typename: field.parentType.name };

@@ -9,6 +9,11 @@ export abstract class Wait {
   /** The value, or the error if it `failed`. */
   outcome: unknown = undefined;
 
+  /** How many lists it brings. */
+  get lists(): number {
+    return 0;
+  }
+
   /** False once a null has taken the place that it would fill. */
   abstract isNeeded(): boolean;
   /** Called also when it is no longer needed. */
@@ -28,6 +33,8 @@ export type Proceed = (arrived: readonly Wait[]) => void;
  * that could run has run, as on the stock executors, and its batches are no smaller.
  */
 export class Waits {
+  /** How many lists the unsettled waits will bring. */
+  lists = 0;
   private readonly proceed: Proceed;
   private all: Wait[] = [];
   /** The waits before this one have settled, or are no longer needed. */
@@ -46,6 +53,7 @@ export class Waits {
     );
     this.all.push(wait);
     this.unsettled++;
+    this.lists += wait.lists;
   }
 
   get areAllSettled(): boolean {
@@ -69,6 +77,7 @@ export class Waits {
     wait.hasSettled = true;
     wait.failed = failed;
     wait.outcome = outcome;
+    this.lists -= wait.lists;
     this.arrived.push(wait);
     if (--this.unsettled === 0) {
       this.all = [];

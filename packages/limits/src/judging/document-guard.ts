@@ -25,7 +25,7 @@ export function guardDocuments(
   function refuse(reason: DocumentTooLarge, context: unknown): GraphQLError | undefined {
     const operation = provisionalOperation(context);
     try {
-      if (!valueFor(enabled, operation)) return undefined;
+      if (valueFor(enabled, operation) === false) return undefined;
     } catch {
       // It may need a context that is not built yet. The limit holds.
     }

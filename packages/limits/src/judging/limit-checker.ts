@@ -70,7 +70,7 @@ export class LimitChecker {
     if (pass.unsliced) return unsliced(pass.unsliced);
     for (const limit of this.limits) {
       const { name, figure } = limit;
-      const max = typeof limit.max === 'number' ? limit.max : this.maxFor(limit, operation);
+      const max = limitFor(LIMITS[name].option, limit.max, operation, this.onError);
       const value = figure === name ? cost[name] : figures[figure];
       if (value > max) {
         const what = figure === name ? 'The operation' : "The operation's introspection";
@@ -91,15 +91,20 @@ export class LimitChecker {
       detailed.kind === 'priced' ? fieldOverLimit(detailed.root, figure, max) : undefined;
     return field ?? subject.operation;
   }
+}
 
-  /** A limit that is no number would compare as false and let everything in, so it becomes 0. */
-  private maxFor({ name, max }: Limit, operation: Operation): number {
-    const value = valueFor(max, operation);
-    if (is.nonNegative.test(value)) return value;
-    const message = `useLimits: "${LIMITS[name].option}" must return a number, 0 or more, but returned ${describeValue(value)}.`;
-    reportError(this.onError, new TypeError(message));
-    return 0;
-  }
+/** A limit that is no number would compare as false and let everything in, so it becomes 0. */
+export function limitFor(
+  option: string,
+  max: PerOperation<number>,
+  operation: Operation,
+  onError: ErrorListener | undefined,
+): number {
+  const value = valueFor(max, operation);
+  if (is.nonNegative.test(value)) return value;
+  const message = `useLimits: "${option}" must return a number, 0 or more, but returned ${describeValue(value)}.`;
+  reportError(onError, new TypeError(message));
+  return 0;
 }
 
 function exceeded(what: string, name: Name, value: number, max: number, node: ASTNode) {

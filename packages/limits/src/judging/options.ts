@@ -19,6 +19,8 @@ export interface LimitsOptions<Context = unknown> extends PluginOptions<Context>
   maxComplexity?: PerOperation<number, Context>;
   /** The most items that all sized fields may return together. Off by default. */
   maxNodes?: PerOperation<number, Context>;
+  /** The most list items that an operation may really return, counted as it runs. Default 1,000,000. */
+  maxListItems?: PerOperation<number, Context>;
   /** The most aliases, with fragments written out. Off by default. */
   maxAliases?: PerOperation<number, Context>;
   /** The most lexical tokens in a document, checked before it is parsed. Default 15,000. */
@@ -50,6 +52,7 @@ const RULES = {
   maxDepth: limit,
   maxComplexity: limit,
   maxNodes: limit,
+  maxListItems: limit,
   maxAliases: limit,
   maxTokens: is.count,
   introspection: is.object,

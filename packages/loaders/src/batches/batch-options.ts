@@ -1,8 +1,13 @@
-import { stateKey, type Batch } from '@sluice/core';
+import { stateKey, type Batch, type ErrorListener } from '@sluice/core';
 import type { FetchOptions } from '../definition/types.ts';
 
-/** What a scope's fetches get as their `context`. */
-export const FETCH_CONTEXT = stateKey<unknown>('fetch context');
+export interface FetchSettings {
+  /** What a scope's fetches get as their `context`. */
+  readonly context: unknown;
+  readonly onError?: ErrorListener | undefined;
+}
+
+export const FETCH_SETTINGS = stateKey<FetchSettings>('fetch settings');
 
 /**
  * The second argument of a fetch. `signal` is a getter, as making one is slow and most fetches never
@@ -18,14 +23,35 @@ export class BatchOptions implements FetchOptions<unknown> {
   };
 
   readonly context: unknown;
-  readonly params: unknown;
   declare readonly signal: AbortSignal;
   readonly #batch: Batch;
+  #lackedParams = false;
 
   constructor(batch: Batch, params: unknown) {
-    this.context = batch.scope.get(FETCH_CONTEXT);
-    this.params = params;
+    this.context = batch.scope.get(FETCH_SETTINGS)!.context;
+    if (params !== undefined) this.params = params;
     this.#batch = batch;
     Object.defineProperty(this, 'signal', BatchOptions.#signal);
+  }
+
+  /** Reached only when there are none. */
+  get params(): unknown {
+    this.#lackedParams = true;
+    return undefined;
+  }
+
+  set params(value: unknown) {
+    Object.defineProperty(this, 'params', { value, enumerable: true, writable: true });
+  }
+
+  /** Names the likely cause of what a fetch threw, if it tripped over `params` that nobody gave. */
+  static explain(options: BatchOptions, error: unknown): unknown {
+    const { name, message } = Object(error) as Partial<Error>;
+    const tripped = name === 'TypeError' && /undefined|is not iterable/.test(String(message));
+    if (!options.#lackedParams || !tripped) return error;
+    return new TypeError(
+      `The fetch of loader "${options.#batch.loader}" failed after it read "params", and none were given. If it needs them, load through loader.for(params), or give loader.field its second function.`,
+      { cause: error },
+    );
   }
 }

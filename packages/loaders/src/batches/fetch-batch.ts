@@ -9,12 +9,16 @@ import {
   type FieldSite,
   type Scope,
 } from '@sluice/core';
-import { BatchOptions } from './batch-options.ts';
+import { BatchOptions, FETCH_SETTINGS } from './batch-options.ts';
 import { matchResult } from './match-result.ts';
 import type { FetchFrame, PendingBatch } from './pending-batch.ts';
 
 /** Calls the loader's `fetch` for a batch that is closed, and settles its keys. */
 export function fetchBatch(pending: PendingBatch): void {
+  pending.origin.runInAsyncScope(fetchHere, undefined, pending);
+}
+
+function fetchHere(pending: PendingBatch): void {
   const scopes = pending.scopes.filter((scope) => !scope.get(DEADLINE)?.hasPassed());
   if (scopes.length === 0) return pending.fail(pending.scopes[0].signal.reason, now());
   const fetching = new Fetching(pending, scopes);
@@ -27,7 +31,7 @@ export function fetchBatch(pending: PendingBatch): void {
   // Also a synchronous result waits a microtask, so that the other batches of this moment go first.
   void Promise.resolve(result).then(
     (arrived) => fetching.succeed(arrived),
-    (error: unknown) => fetching.fail(error),
+    (error: unknown) => fetching.fail(BatchOptions.explain(fetching.options, error)),
   );
 }
 
@@ -44,6 +48,8 @@ class Fetching implements FetchFrame {
   endedAt = 0;
   failed = false;
   error: unknown = undefined;
+  private readonly keys: unknown[];
+  readonly options: BatchOptions;
 
   constructor(pending: PendingBatch, scopes: readonly Scope[]) {
     this.pending = pending;
@@ -53,6 +59,8 @@ class Fetching implements FetchFrame {
     this.waiters = pending.waiters;
     this.scopes = scopes;
     this.scope = scopes[0];
+    this.keys = pending.entries.map((entry) => entry.key);
+    this.options = new BatchOptions(this, pending.owner.params);
   }
 
   get fields(): string[] {
@@ -69,12 +77,10 @@ class Fetching implements FetchFrame {
   }
 
   start(): unknown {
-    const { entries, definition, owner } = this.pending;
-    const { fetch } = definition;
-    const keys = entries.map((entry) => entry.key);
+    const { fetch } = this.pending.definition;
     for (const scope of this.scopes) eventsOf(scope).emit('batchStart', this);
     let run = (): unknown => {
-      const fetched = fetch(keys, new BatchOptions(this, owner.params));
+      const fetched = fetch(this.keys, this.options);
       return isThenable(fetched) ? adopt(fetched) : fetched;
     };
     for (const { observer } of eventsOf(this.scope).listeners) {
@@ -88,7 +94,7 @@ class Fetching implements FetchFrame {
     const { pending } = this;
     let values: readonly unknown[];
     try {
-      values = matchResult(pending.definition, pending.entries, result);
+      values = matchResult(pending, this.keys, result, this.scope.get(FETCH_SETTINGS)!.onError);
     } catch (error) {
       return this.fail(error);
     }

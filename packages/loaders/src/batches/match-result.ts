@@ -1,38 +1,48 @@
-import { describeValue } from '@sluice/core';
+import { describeValue, ignore, isThenable, type ErrorListener } from '@sluice/core';
 import { idOf, type Definition } from '../definition/definition.ts';
-import { FailedKey, type KeyId } from '../definition/key-id.ts';
+import { FailedKey } from '../definition/key-id.ts';
+import { Answers } from './answers.ts';
 import type { Entry } from './entry.ts';
 
-/** The value for each entry, in order, out of whatever a fetch returned. */
+interface Asked {
+  readonly definition: Definition;
+  readonly entries: readonly Entry[];
+}
+
+/** The value for each entry, in order, out of whatever a fetch returned. `keys` is what it was given. */
 export function matchResult(
-  definition: Definition,
+  { definition, entries }: Asked,
+  keys: readonly unknown[],
+  result: unknown,
+  onError: ErrorListener | undefined,
+): readonly unknown[] {
+  const keyOf = definition.key ?? definition.groupBy;
+  if (keyOf === undefined && !(result instanceof Map)) {
+    return inKeyOrder(definition, entries, keys, result);
+  }
+  const answers = new Answers(definition, entries);
+  if (keyOf === undefined) {
+    for (const [key, value] of result as Map<unknown, unknown>) {
+      if (key != null) answers.add(idOf(definition, key), value);
+    }
+  } else {
+    for (const row of rowsIn(definition, result)) {
+      if (row == null) continue;
+      if (row instanceof Promise) throw promisedRows(definition, result);
+      if (row instanceof Error) throw row;
+      const key = row instanceof FailedKey ? row.key : keyOfRow(definition, keyOf, row);
+      if (key !== null) answers.add(idOf(definition, key), row);
+    }
+  }
+  return answers.finish(onError);
+}
+
+function inKeyOrder(
+  { name }: Definition,
   entries: readonly Entry[],
+  keys: readonly unknown[],
   result: unknown,
 ): readonly unknown[] {
-  const { name, key, groupBy } = definition;
-  const keyOf = key ?? groupBy;
-  if (keyOf !== undefined) {
-    if (
-      typeof result !== 'object' ||
-      result === null ||
-      !(Symbol.iterator in result) ||
-      result instanceof Map
-    ) {
-      throw new TypeError(
-        `Loader "${name}" has "${key ? 'key' : 'groupBy'}", so its fetch must return a list of rows, but it returned ${describeValue(result)}.`,
-      );
-    }
-    return matchRows(definition, entries, result as Iterable<unknown>, keyOf);
-  }
-  if (result instanceof Map) {
-    const positions = new Positions(entries);
-    const values = emptyList(entries.length);
-    for (const [mapKey, value] of result) {
-      const position = mapKey == null ? undefined : positions.find(idOf(definition, mapKey));
-      if (position !== undefined) values[position] ??= value;
-    }
-    return values;
-  }
   if (!Array.isArray(result)) {
     throw new TypeError(
       `The fetch of loader "${name}" must return an array or a Map, but it returned ${describeValue(result)}.`,
@@ -43,60 +53,46 @@ export function matchResult(
       `The fetch of loader "${name}" returned ${result.length} values for ${entries.length} keys. Return one value for each key, in key order, or give the loader a "key" so that rows are matched for you.`,
     );
   }
+  if (wereReordered(entries, keys)) {
+    throw new TypeError(
+      `The fetch of loader "${name}" changed the order of its keys in place, so its values cannot be matched to them. Sort a copy and answer in the given order, or give the loader a "key" so that rows are matched for you.`,
+    );
+  }
   return result;
 }
 
-function matchRows(
-  definition: Definition,
-  entries: readonly Entry[],
-  rows: Iterable<unknown>,
-  keyOf: (row: unknown) => unknown,
-): unknown[] {
-  const { name, groupBy } = definition;
-  const positions = new Positions(entries);
-  const values: unknown[] = groupBy ? entries.map(() => []) : emptyList(entries.length);
-  for (const row of rows) {
-    if (row == null) continue;
-    if (row instanceof Error) throw row;
-    const rowKey = row instanceof FailedKey ? row.key : keyOf(row);
-    if (rowKey === undefined) {
-      throw new TypeError(
-        `The "${groupBy ? 'groupBy' : 'key'}" of loader "${name}" returned undefined for a row. Does the fetch select that column?`,
-      );
-    }
-    const position = rowKey === null ? undefined : positions.find(idOf(definition, rowKey));
-    if (position === undefined) continue;
-    if (row instanceof FailedKey) values[position] = row.error;
-    else if (groupBy) (values[position] as unknown[]).push(row);
-    else values[position] ??= row;
-  }
-  return values;
+/** A fetch that uses its keys up, or replaces each where it stands, still answers in their order. */
+function wereReordered(entries: readonly Entry[], keys: readonly unknown[]): boolean {
+  if (keys.length !== entries.length) return false;
+  if (entries.every(({ key }, at) => Object.is(key, keys[at]))) return false;
+  const left = new Set(keys);
+  return entries.every(({ key }) => left.has(key));
 }
 
-function emptyList(length: number): unknown[] {
-  const list: unknown[] = [];
-  for (let index = 0; index < length; index++) list.push(undefined);
-  return list;
+function rowsIn({ name, key }: Definition, result: unknown): Iterable<unknown> {
+  const isList = typeof result === 'object' && result !== null && Symbol.iterator in result;
+  if (isList && !(result instanceof Map)) return result as Iterable<unknown>;
+  throw new TypeError(
+    `Loader "${name}" has "${key ? 'key' : 'groupBy'}", so its fetch must return a list of rows, but it returned ${describeValue(result)}.`,
+  );
 }
 
-/** Finds a key's place in the batch. Rows that come in key order need no index. */
-class Positions {
-  private readonly entries: readonly Entry[];
-  private last = 0;
-  private index: Map<KeyId, number> | undefined = undefined;
+function keyOfRow(definition: Definition, keyOf: (row: unknown) => unknown, row: unknown): unknown {
+  const key = keyOf(row);
+  if (key !== undefined && !(key instanceof Promise)) return key;
+  if (isThenable(row)) throw promisedRows(definition, []);
+  const option = `The "${definition.key ? 'key' : 'groupBy'}" of loader "${definition.name}"`;
+  throw new TypeError(
+    key === undefined
+      ? `${option} returned undefined for a row. Does the fetch select that column?`
+      : `${option} returned a promise. It must not be async.`,
+  );
+}
 
-  constructor(entries: readonly Entry[]) {
-    this.entries = entries;
-  }
-
-  find(id: KeyId): number | undefined {
-    const { entries } = this;
-    if (entries[this.last].id === id) return this.last;
-    if (entries[this.last + 1]?.id === id) return ++this.last;
-    if (this.index === undefined) {
-      this.index = new Map();
-      for (let at = 0; at < entries.length; at++) this.index.set(entries[at].id, at);
-    }
-    return this.index.get(id);
-  }
+function promisedRows({ name }: Definition, rows: unknown): TypeError {
+  // Nobody else will handle their rejections.
+  if (Array.isArray(rows)) for (const row of rows) if (row instanceof Promise) row.catch(ignore);
+  return new TypeError(
+    `The fetch of loader "${name}" returned promises in the place of rows. Await them first, as with Promise.all.`,
+  );
 }

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Batch, FieldCall, FieldSite, Frame, Route, Scope } from '@sluice/core';
 import type { Definition } from '../definition/definition.ts';
 import { Demand } from './demand.ts';
@@ -35,6 +36,8 @@ export class PendingBatch extends WaitingRoom {
   readonly scopes: Scope[] = [];
   /** Cached keys that are released with it. */
   readonly hits: Hits[] = [];
+  /** The async context of its first caller, where an app may keep a tenant or a transaction. */
+  readonly origin = new AsyncResource('graphql-sluice.batch');
   isSent = false;
   /** The depth in the response of its highest call. */
   depth = Infinity;

@@ -18,6 +18,53 @@ class Opaque {
   }
 }
 
+class HalfHidden {
+  kind = 'user';
+  #id;
+  constructor(id) {
+    this.#id = id;
+  }
+  get id() {
+    return this.#id;
+  }
+}
+
+class Redacted extends HalfHidden {
+  toJSON() {
+    return this.kind;
+  }
+}
+
+const secrets = new WeakMap();
+class InWeakMap {
+  kind = 'user';
+  constructor(id) {
+    secrets.set(this, id);
+  }
+  read() {
+    return secrets.get(this);
+  }
+}
+
+class Pair {
+  constructor(tenant, id) {
+    Object.assign(this, { tenant, id });
+  }
+  toString() {
+    return `${this.tenant}#${this.id}`;
+  }
+}
+
+class PrintsHalf extends Pair {
+  toJSON() {
+    return this.id;
+  }
+}
+
+const withHidden = (value) => Object.defineProperty({ kind: 'user' }, 'id', { value });
+const inheriting = (id) => Object.create(Object.assign(Object.create(null), { id }));
+const hidden = new HalfHidden(1);
+
 /** Each row is one key in several spellings. */
 const KEYS = [
   [1, '1', 1n],
@@ -68,6 +115,28 @@ const KEYS = [
   [new Opaque()],
   [/a/, /a/],
   [/b/],
+  [hidden, hidden],
+  [new HalfHidden(2)],
+  [{ of: new HalfHidden(1) }],
+  [{ of: new HalfHidden(2) }],
+  [new Redacted(1), new Redacted(1)],
+  [new Redacted(2)],
+  [new InWeakMap(1)],
+  [new InWeakMap(2)],
+  [new Pair('a', 1), new Pair('a', '1')],
+  [new Pair('b', 1)],
+  [new PrintsHalf('a', 1), new PrintsHalf('a', 1)],
+  [new PrintsHalf('b', 1)],
+  [withHidden(1), withHidden(1)],
+  [withHidden(2)],
+  [inheriting(1)],
+  [inheriting(2)],
+  [Object.assign([1, 2], { order: 'desc' })],
+  [Object.assign(new Date(1), { zone: 'UTC' })],
+  [Object.assign(new Error('a'), { code: 1 })],
+  [Object.assign(new Error('b'), { code: 1 })],
+  [new URL('http://localhost/a'), new URL('http://localhost/a')],
+  [new URL('http://localhost/b')],
 ];
 
 test('equal keys have one id, and different keys never share one', () => {

@@ -1,3 +1,5 @@
+import { traitsOf } from './class-traits.ts';
+
 /** A value that a `Map` compares as we want keys compared. */
 export type KeyId = string | number | boolean;
 
@@ -15,6 +17,9 @@ export class FailedKey {
 // Starts the id of everything but a scalar. A string that starts with it is escaped.
 const MARK = '\0';
 const MAX_NESTING = 32;
+// Marks an object that is compared by identity. `JSON.stringify` escapes it in any text.
+const OPAQUE = '\u0001';
+const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
 const isEnumerable = Object.prototype.propertyIsEnumerable;
 
 /**
@@ -31,6 +36,17 @@ export function keyId(key: unknown): KeyId {
 /** Params compare by value too, but there `1` and `"1"` differ. */
 export function paramsId(params: unknown): string {
   return params === undefined ? '' : encode(params, false, 0);
+}
+
+/** Whether the key is or holds an object that equals only itself. */
+export function isOpaque(id: KeyId): boolean {
+  return typeof id === 'string' && id.startsWith(MARK) && id.includes(OPAQUE);
+}
+
+/** The id with its UUIDs in lower case, if it has any. */
+export function foldUuids(id: KeyId): string | undefined {
+  if (typeof id !== 'string' || id.search(UUID) < 0) return undefined;
+  return id.replace(UUID, (uuid) => uuid.toLowerCase());
 }
 
 function stringId(key: string): KeyId {
@@ -66,34 +82,63 @@ function encodeObject(value: object, loose: boolean, nesting: number): string {
     throw new TypeError('A key is circular or nested too deeply. Give the loader a "cacheKey".');
   }
   const part = (inner: unknown): string => encode(inner, loose, nesting);
-  if (Array.isArray(value)) return `[${Array.from(value, part).join()}]`;
-  if (value instanceof Date) return `Date(${value.getTime()})`;
   if (ArrayBuffer.isView(value)) {
     const kind = value instanceof Uint8Array ? 'Bytes' : value.constructor.name;
     return `${kind}(${Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex')})`;
   }
   if (value instanceof ArrayBuffer) return part(new Uint8Array(value));
+  const prototype: object | null = Object.getPrototypeOf(value);
+  const { isPlain, hidesState, privateGetters } = traitsOf(prototype);
+  if (isPlain) return fieldsOf(value, Reflect.ownKeys(value), part);
+  const names = Object.keys(value);
+  const content = contentOf(value, part);
+  if (content !== undefined) {
+    if (hidesState) return OPAQUE + identityOf(value);
+    const added = Array.isArray(value) ? names.filter((name) => Number.isNaN(+name)) : names;
+    return added.length === 0 ? content : content + fieldsOf(value, added, part);
+  }
+
+  const kind = identityOf(prototype!);
+  const { toJSON, toString } = value as { toJSON?: unknown; toString?: unknown };
+  // What a class prints may leave out a field. Its other members are often caches, which come and go.
+  const printed = (text: unknown): string =>
+    `${kind}(${part(text)})${fieldsOf(value, publicScalars(value, [...names, ...privateGetters]), part)}`;
+  if (typeof toJSON === 'function') return printed(toJSON.call(value));
+  const own = Reflect.ownKeys(value);
+  if (!hidesState && own.length > 0) return kind + fieldsOf(value, own, part);
+  const prints = typeof toString === 'function' && toString !== Object.prototype.toString;
+  return prints && names.length === 0 ? printed(String(value)) : OPAQUE + identityOf(value);
+}
+
+type Encode = (value: unknown) => string;
+
+function contentOf(value: object, part: Encode): string | undefined {
+  if (Array.isArray(value)) return `[${Array.from(value, part).join()}]`;
+  if (value instanceof Date) return `Date(${value.getTime()})`;
   if (value instanceof Set) return `Set(${Array.from(value, part).toSorted().join()})`;
   if (value instanceof Map) return `Map(${Array.from(value, part).toSorted().join()})`;
-
-  const prototype: object | null = Object.getPrototypeOf(value);
-  const properties = value as Record<string | symbol, unknown>;
-  const symbols = Object.getOwnPropertySymbols(value).filter(isEnumerable, value);
-  const names = [...Object.keys(value), ...symbols].filter(
-    (name) => properties[name] !== undefined,
-  );
-  const entry = (name: string | symbol): string => `${nameId(name)}:${part(properties[name])}`;
-  const fields = (): string => `{${names.map(entry).toSorted().join()}}`;
-  if (prototype === null || Object.getPrototypeOf(prototype) === null) return fields();
-
-  // An instance may keep its state out of sight, so it counts as what it shows, or as itself.
-  const kind = identityOf(prototype);
-  const { toJSON, toString } = value as { toJSON?: unknown; toString?: unknown };
-  if (typeof toJSON === 'function') return `${kind}(${part(toJSON.call(value))})`;
-  if (names.length > 0) return kind + fields();
-  const shows = typeof toString === 'function' && toString !== Object.prototype.toString;
-  return shows ? `${kind}(${JSON.stringify(String(value))})` : identityOf(value);
+  return undefined;
 }
+
+function fieldsOf(owner: object, names: readonly (string | symbol)[], part: Encode): string {
+  const fields: string[] = [];
+  for (const name of names) {
+    const value: unknown = Reflect.get(owner, name);
+    if (value === undefined) continue;
+    // An object that is kept out of sight, such as a connection, may lead anywhere.
+    const isHidden = typeof value === 'object' && value !== null && !isEnumerable.call(owner, name);
+    fields.push(`${nameId(name)}:${isHidden ? OPAQUE + identityOf(value) : part(value)}`);
+  }
+  return `{${fields.toSorted().join()}}`;
+}
+
+function publicScalars(owner: object, names: readonly string[]): string[] {
+  return names.filter(
+    (name) => /^[a-z]/i.test(name) && SCALARS.has(typeof Reflect.get(owner, name)),
+  );
+}
+
+const SCALARS = new Set(['string', 'number', 'bigint', 'boolean']);
 
 /** Query builders write their operators as symbols: `{ [Op.gt]: 5 }`. */
 function nameId(name: string | symbol): string {

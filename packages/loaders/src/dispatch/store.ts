@@ -15,8 +15,10 @@ export class Store implements BatchOwner {
   readonly definition: Definition;
   readonly params: unknown;
   readonly dispatcher: Dispatcher;
-  /** Keys not yet sent are always here, so a batch has no duplicates even without a cache. */
+  /** Keys not yet sent are here or in `cleared`, so a batch has no duplicates even without a cache. */
   private readonly entries = new Map<KeyId, StoredEntry>();
+  /** Keys that were cleared before they were sent. They cannot be stale, but `prime` may replace them. */
+  private cleared: Map<KeyId, StoredEntry> | undefined = undefined;
   private open: PendingBatch | undefined = undefined;
   private readonly hits = new Map<FieldSite | undefined, Hits>();
 
@@ -38,7 +40,7 @@ export class Store implements BatchOwner {
   /** The cached entry, or a new one in the open batch. */
   entryFor(key: unknown): StoredEntry {
     const id = idOf(this.definition, key);
-    return this.entries.get(id) ?? this.enqueue(key, id);
+    return this.entries.get(id) ?? this.restore(id) ?? this.enqueue(key, id);
   }
 
   hitsOf(site: FieldSite | undefined): Hits {
@@ -64,10 +66,10 @@ export class Store implements BatchOwner {
   clear(key?: unknown): void {
     if (key === undefined) {
       if (!this.dispatcher.hasUnsent) this.entries.clear();
-      for (const entry of this.entries.values()) this.forget(entry);
+      for (const entry of this.entries.values()) this.drop(entry);
     } else if (key !== null) {
       const entry = this.entries.get(idOf(this.definition, key));
-      if (entry !== undefined) this.forget(entry);
+      if (entry !== undefined) this.drop(entry);
     }
   }
 
@@ -80,12 +82,26 @@ export class Store implements BatchOwner {
 
   sending(batch: PendingBatch): void {
     if (this.open === batch) this.open = undefined;
+    if (this.cleared?.size) for (const entry of batch.entries) this.restore(entry.id);
     if (this.caches) this.trim();
     else for (const entry of batch.entries) this.forget(entry);
   }
 
   private get caches(): boolean {
     return this.definition.cache && this.dispatcher.caches;
+  }
+
+  private drop(entry: StoredEntry): void {
+    this.entries.delete(entry.id);
+    if (entry.batch?.isSent === false) (this.cleared ??= new Map()).set(entry.id, entry);
+  }
+
+  private restore(id: KeyId): StoredEntry | undefined {
+    const entry = this.cleared?.get(id);
+    if (entry === undefined) return undefined;
+    this.cleared!.delete(id);
+    if (!this.entries.has(id)) this.entries.set(id, entry);
+    return entry;
   }
 
   private promiseOf(entry: StoredEntry, frame: Frame): Promise<unknown> {

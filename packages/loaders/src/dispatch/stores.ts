@@ -1,4 +1,4 @@
-import { stateKey } from '@sluice/core';
+import { processWide, stateKey, type Frame } from '@sluice/core';
 import type { Definition } from '../definition/definition.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Store } from './store.ts';
@@ -46,3 +46,19 @@ export class Stores {
 }
 
 export const STORES = stateKey<Stores>('loader stores');
+
+const plugin = processWide('loaders plugin', () => ({ isInstalled: false }));
+
+export function noteInstalled(): void {
+  plugin.isInstalled = true;
+}
+
+export function storesIn(frame: Frame | undefined, { name }: Definition): Stores {
+  const stores = frame?.scope.get(STORES);
+  if (stores !== undefined) return stores;
+  const advice =
+    frame === undefined && plugin.isInstalled
+      ? 'A server with useLoaders() opens one when execution starts, which is after its context factory. In a context factory or a job, wrap the code in withLoaders().'
+      : "Add useLoaders() to the server's plugins, or wrap the code in withLoaders().";
+  throw new Error(`Loader "${name}" was used outside a scope. ${advice}`);
+}

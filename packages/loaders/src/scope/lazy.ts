@@ -1,11 +1,13 @@
+import { AsyncResource } from 'node:async_hooks';
 import {
+  adopt,
   assertOption,
   currentFrame,
   DEADLINE,
+  frames,
   ignore,
   is,
   isThenable,
-  adopt,
   now,
   whenIdle,
   type MaybePromise,
@@ -16,10 +18,17 @@ import { STORES } from '../dispatch/stores.ts';
 /** A value that is computed at most once: after it is first awaited, once no other field can advance. */
 export function lazy<Value>(compute: () => MaybePromise<Value>): PromiseLike<Value> {
   assertOption('lazy', 'fn', compute, is.function);
+  const scope = currentFrame()?.scope;
+  const origin = scope && new AsyncResource('graphql-sluice.lazy');
   let promise: Promise<Value> | undefined;
+  // One that a resolver made keeps that resolver's tenant or transaction, whoever awaits it first.
+  const start = (frame = currentFrame()): Promise<Value> =>
+    origin !== undefined && frame?.scope === scope
+      ? origin.runInAsyncScope(() => frames.run(frame, computeWhenIdle<Value>, compute))
+      : computeWhenIdle(compute);
   return {
     then(onValue, onError) {
-      promise ??= computeWhenIdle(compute);
+      promise ??= start();
       return promise.then(onValue, onError);
     },
   };

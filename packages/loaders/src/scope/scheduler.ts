@@ -7,7 +7,7 @@ import {
   type Scheduler,
   type Scope,
 } from '@sluice/core';
-import { FETCH_CONTEXT } from '../batches/batch-options.ts';
+import { FETCH_SETTINGS, type FetchSettings } from '../batches/batch-options.ts';
 import { STORES, type Stores } from '../dispatch/stores.ts';
 import { LazyInstances, type LazyClass } from './lazy.ts';
 import { loadColumn } from './load-column.ts';
@@ -18,13 +18,13 @@ type Neighbours = () => Stores | undefined;
 /** Gives a scope its loaders. */
 export function installLoaders(
   scope: Scope,
-  context: unknown,
+  settings: FetchSettings,
   stores: Stores,
   lazyClasses: readonly LazyClass[] = [],
   neighbours?: Neighbours,
 ): void {
   const scheduler = new LoadScheduler(scope, stores, lazyClasses, neighbours);
-  scope.set(FETCH_CONTEXT, context);
+  scope.set(FETCH_SETTINGS, settings);
   scope.set(STORES, stores);
   scope.set(SCHEDULER, scheduler);
   scheduler.resetLazyInstances();

@@ -1,0 +1,87 @@
+import * as fc from 'fast-check';
+import { useGuards, useLimits, useLoaders, useTimeout } from 'graphql-sluice';
+import { createSchema } from 'graphql-yoga';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { cases, generate } from '../executor/generated.ts';
+import { never, range, turn } from '../support/async.ts';
+import { hosts } from '../support/hosts.ts';
+
+let unhandled;
+let runners;
+
+// The bare hosts leave rejections of their own, which must not reach the test runner.
+beforeEach(() => {
+  unhandled = 0;
+  runners = process.listeners('unhandledRejection');
+  process.removeAllListeners('unhandledRejection').on('unhandledRejection', () => unhandled++);
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+});
+
+afterEach(() => {
+  vi.useRealTimers();
+  process.removeAllListeners('unhandledRejection');
+  for (const listener of runners) process.on('unhandledRejection', listener);
+});
+
+const MS = 60_000;
+
+/** The deadline comes `turns` turns of the event loop into the request. */
+async function leftUnhandled(server, query, variables, turns) {
+  const before = unhandled;
+  const result = server.execute(query, { variables });
+  for (const _ of range(turns)) await turn();
+  vi.advanceTimersByTime(MS);
+  for (const _ of range(30)) await turn();
+  vi.advanceTimersByTime(MS);
+  await result;
+  for (const _ of range(30)) await turn();
+  return unhandled - before;
+}
+
+const sometimes = ({ id }) => id.length % 3 > 0;
+const PLUGINS = {
+  timeout: () => [useTimeout({ ms: MS })],
+  guards: () => [useGuards({ allow: { A: sometimes, 'B.leaf': (b) => turn(sometimes(b)) } })],
+  limits: () => [useLimits({ maxListItems: 6, maxDepth: 99 })],
+  loaders: () => [useLoaders()],
+};
+
+describe.each(hosts)('on $name', (host) => {
+  test.each([
+    ['an Int', { id: 2 ** 31 }],
+    ['an enum', { colour: 'PLAID' }],
+    ['a type', { owner: { __typename: 'Nobody' } }],
+  ])('%s that is refused beside a pending field is harmless', async (_, fault) => {
+    const item = { id: 1, colour: 'RED', owner: { __typename: 'User' } };
+    const schema = createSchema({
+      typeDefs: `
+        type Query { slow: Int, items: [Item!] }
+        type Item { id: Int!, colour: Colour!, owner: Owner!, price: Int! }
+        enum Colour { RED }
+        union Owner = User
+        type User { id: Int }`,
+      resolvers: {
+        Query: { slow: never, items: () => [{ ...item, isSlow: true }, { ...item, ...fault }] },
+        Item: { price: ({ isSlow }) => (isSlow ? never() : 1) },
+      },
+    });
+    const server = host.start({ schema, plugins: PLUGINS.timeout() });
+    const query = '{ slow items { id colour owner { __typename } price } }';
+    expect(await leftUnhandled(server, query, {}, 5)).toBe(0);
+  });
+
+  test('no plugin leaves a rejection unhandled where the bare host leaves none', async () => {
+    const names = fc.subarray(Object.keys(PLUGINS), { minLength: 1 });
+    await fc.assert(
+      fc.asyncProperty(cases, names, fc.nat(4), async (given, chosen, turns) => {
+        const leftBy = (plugins) => {
+          const { schema, query } = generate(given);
+          return leftUnhandled(host.start({ schema, plugins }), query, given.variables, turns);
+        };
+        if ((await leftBy([])) > 0) return;
+        expect(await leftBy(chosen.flatMap((name) => PLUGINS[name]()))).toBe(0);
+      }),
+      { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 60) },
+    );
+  }, 600_000);
+});
