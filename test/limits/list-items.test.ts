@@ -1,5 +1,5 @@
 import { useExtendContext } from '@envelop/core';
-import { useLimits, useLoaders, useRescue, useTimeout } from 'graphql-sluice';
+import { rescueFrom, useLimits, useLoaders, useRescue, useTimeout } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test } from 'vitest';
 import { range, turn } from '../support/async.ts';
@@ -36,14 +36,18 @@ function friendsSchema(friends = () => users(10), written = []) {
   });
 }
 
-const cyclic = (levels) => `{ users { ${'friends { '.repeat(levels - 1)} id ${'}'.repeat(levels)} }`;
+const cyclic = (levels) =>
+  `{ users { ${'friends { '.repeat(levels - 1)} id ${'}'.repeat(levels)} }`;
 const outcome = ({ data, errors }) => errors?.map(({ extensions }) => extensions?.code) ?? data;
 const TOO_LARGE = ['RESULT_TOO_LARGE'];
 
 describe.each(hosts)('on $name', (host) => {
   describe.each([
     ['alone', () => []],
-    ['with others', () => [useLoaders(), useTimeout({ ms: 60_000 }), useRescue(RangeError, () => 0)]],
+    [
+      'with others',
+      () => [useLoaders(), useTimeout({ ms: 60_000 }), useRescue([rescueFrom(RangeError, () => 0)])],
+    ],
     ['with a context that is replaced', () => [useExtendContext(() => ({ viewer: 1 }))]],
   ])('%s', (_, others) => {
     const start = (options = {}, schema = friendsSchema()) =>
@@ -77,7 +81,10 @@ describe.each(hosts)('on $name', (host) => {
     });
 
     test('operations that run together are counted apart', async () => {
-      const server = start({ maxListItems: 110 }, friendsSchema(() => turn(users(10))));
+      const server = start(
+        { maxListItems: 110 },
+        friendsSchema(() => turn(users(10))),
+      );
       const results = await Promise.all([2, 3, 2].map((levels) => server.execute(cyclic(levels))));
       expect(results.map(({ errors }) => errors?.length)).toEqual([undefined, 1, undefined]);
     });
@@ -108,7 +115,9 @@ describe.each(hosts)('on $name', (host) => {
     });
 
     test('introspection is not counted', async () => {
-      const { errors } = await start({ maxListItems: 1 }).execute('{ __schema { types { name } } }');
+      const { errors } = await start({ maxListItems: 1 }).execute(
+        '{ __schema { types { name } } }',
+      );
       expect(errors).toBeUndefined();
     });
   });
@@ -137,11 +146,19 @@ describe.each(hosts)('on $name', (host) => {
   });
 });
 
-test.each(interpretingHosts)('on $name, lists that had to wait their turn are whole', async (host) => {
-  const schema = createSchema({
-    typeDefs: 'type Query { rows: [Row] } type Row { cells: [Int] }',
-    resolvers: { Query: { rows: () => range(300) }, Row: { cells: (row) => turn(range(1000, row)) } },
-  });
-  const { data } = await host.start({ schema, plugins: [useLimits()] }).execute('{ rows { cells } }');
-  expect(data.rows.map(({ cells }) => cells[999] - 999)).toEqual(range(300));
-});
+test.each(interpretingHosts)(
+  'on $name, lists that had to wait their turn are whole',
+  async (host) => {
+    const schema = createSchema({
+      typeDefs: 'type Query { rows: [Row] } type Row { cells: [Int] }',
+      resolvers: {
+        Query: { rows: () => range(300) },
+        Row: { cells: (row) => turn(range(1000, row)) },
+      },
+    });
+    const { data } = await host
+      .start({ schema, plugins: [useLimits()] })
+      .execute('{ rows { cells } }');
+    expect(data.rows.map(({ cells }) => cells[999] - 999)).toEqual(range(300));
+  },
+);

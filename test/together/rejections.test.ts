@@ -61,7 +61,13 @@ describe.each(hosts)('on $name', (host) => {
         union Owner = User
         type User { id: Int }`,
       resolvers: {
-        Query: { slow: never, items: () => [{ ...item, isSlow: true }, { ...item, ...fault }] },
+        Query: {
+          slow: never,
+          items: () => [
+            { ...item, isSlow: true },
+            { ...item, ...fault },
+          ],
+        },
         Item: { price: ({ isSlow }) => (isSlow ? never() : 1) },
       },
     });
