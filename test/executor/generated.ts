@@ -94,7 +94,8 @@ function queryOf(seed, schema) {
   return `${operation} ${declared.length > 0 ? `(${declared})` : ''} ${body}`;
 }
 
-export function generate({ seed, faultEvery, delayEvery }) {
+/** `withModels` leaves some fields to methods and getters, which graphql-jit does not serve. */
+export function generate({ seed, faultEvery, delayEvery, withModels = true }) {
   const schema = buildSchema(typeDefsOf(seed));
   const roll = (purpose, id, sides) => hash(`${seed} ${purpose} ${id}`) % sides;
   const isOneIn = (every, purpose, id) => every > 0 && roll(purpose, id, every) === 0;
@@ -155,7 +156,8 @@ export function generate({ seed, faultEvery, delayEvery }) {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || type.name.startsWith('__')) continue;
     for (const field of Object.values(type.getFields())) {
-      if (type.name.length === 1 && roll('plain', `${type}.${field.name}`, 2) === 0) continue;
+      const isPlain = type.name.length === 1 && roll('plain', `${type}.${field.name}`, 2) === 0;
+      if (withModels && isPlain) continue;
       field.resolve = (source, args) => resolve(field, source ?? { id: '' }, args);
     }
   }

@@ -4,7 +4,7 @@ import { createSchema } from 'graphql-yoga';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { cases, generate } from '../executor/generated.ts';
 import { never, range, turn } from '../support/async.ts';
-import { hosts } from '../support/hosts.ts';
+import { hosts, jitHost } from '../support/hosts.ts';
 
 let unhandled;
 let runners;
@@ -33,7 +33,8 @@ async function leftUnhandled(server, query, variables, turns) {
   vi.advanceTimersByTime(MS);
   for (const _ of range(30)) await turn();
   vi.advanceTimersByTime(MS);
-  await result;
+  // Bare graphql-jit may never answer once it has left a rejection.
+  if (unhandled === before) await result;
   for (const _ of range(30)) await turn();
   return unhandled - before;
 }
@@ -81,7 +82,7 @@ describe.each(hosts)('on $name', (host) => {
     await fc.assert(
       fc.asyncProperty(cases, names, fc.nat(4), async (given, chosen, turns) => {
         const leftBy = (plugins) => {
-          const { schema, query } = generate(given);
+          const { schema, query } = generate({ ...given, withModels: host !== jitHost });
           return leftUnhandled(host.start({ schema, plugins }), query, given.variables, turns);
         };
         if ((await leftBy([])) > 0) return;
@@ -89,5 +90,5 @@ describe.each(hosts)('on $name', (host) => {
       }),
       { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 60) },
     );
-  }, 600_000);
+  }, 120_000);
 });
