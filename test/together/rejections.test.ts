@@ -77,6 +77,15 @@ describe.each(hosts)('on $name', (host) => {
     expect(await leftUnhandled(server, query, {}, 5)).toBe(0);
   });
 
+  test('a denied item is harmless after a list whose item is denied later', async () => {
+    const schema = createSchema({
+      typeDefs: 'type Query { grid: [[Item!]!] } type Item { id: Int }',
+      resolvers: { Query: { grid: () => [[turn({ id: 1 })], [{ id: 2 }]] } },
+    });
+    const server = host.start({ schema, plugins: [useGuards({ allow: { Item: () => false } })] });
+    expect(await leftUnhandled(server, '{ grid { id } }', {}, 5)).toBe(0);
+  });
+
   test('no plugin leaves a rejection unhandled where the bare host leaves none', async () => {
     const names = fc.subarray(Object.keys(PLUGINS), { minLength: 1 });
     await fc.assert(

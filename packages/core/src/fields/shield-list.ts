@@ -29,9 +29,13 @@ class ShieldedList extends Array<unknown> {
     for (let index = 0; index < this.length; index++) {
       const item = this[index];
       yield hasWaited ? Promise.resolve(item) : item;
-      hasWaited ||= this.#runner.suspensions !== suspensions || isThenable(item);
+      hasWaited ||= this.#runner.suspensions !== suspensions || isPending(item);
     }
   }
+}
+
+function isPending(item: unknown): boolean {
+  return Array.isArray(item) ? item.some(isPending) : isThenable(item);
 }
 
 export function needsShield(runner: Runner, site: FieldSite): boolean {
