@@ -1,6 +1,11 @@
 import { assertOption, assertOptions, currentFrame, is, type Frame } from '@sluice/core';
 import { skipRound } from './batches/unfinished-calls.ts';
-import { declareField, emptyValue, type Definition } from './definition/definition.ts';
+import {
+  declareField,
+  DEFAULT_MAX_WAIT_MS,
+  emptyValue,
+  type Definition,
+} from './definition/definition.ts';
 import { paramsId } from './definition/key-id.ts';
 import type { Fetch, Loader, LoaderField, LoaderOptions } from './definition/types.ts';
 import type { Store } from './dispatch/store.ts';
@@ -11,6 +16,10 @@ const RULES = {
   fetch: is.function,
   key: is.function,
   groupBy: is.function,
+  missing: {
+    expected: '"error" or a function of the key',
+    test: (value: unknown) => value === 'error' || typeof value === 'function',
+  },
   cacheKey: is.function,
   cache: is.boolean,
   maxBatchSize: is.count,
@@ -21,6 +30,33 @@ const RULES = {
   },
 };
 
+/** With `missing`, a key with no row fails or gets a value, and is never `null`. */
+export function defineLoader<Key, Row, Params = undefined, Context = unknown, Filler = never>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, Iterable<Row | null | undefined>, Params, Context>;
+    key: (row: Row) => unknown;
+    groupBy?: never;
+    missing: Missing<Key, Filler>;
+  },
+): Loader<Key, Row | Settled<Filler>, Params>;
+/** With `missing`, a key with no rows fails or gets a value in the place of `[]`. */
+export function defineLoader<Key, Row, Params = undefined, Context = unknown, Filler = never>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, Iterable<Row | null | undefined>, Params, Context>;
+    groupBy: (row: Row) => unknown;
+    key?: never;
+    missing: Missing<Key, Filler>;
+  },
+): Loader<Key, Row[] | Settled<Filler>, Params, never>;
+/** With `missing`, a key whose value is absent or `null` fails or gets another. */
+export function defineLoader<Key, Value, Params = undefined, Context = unknown, Filler = never>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, readonly Value[] | ReadonlyMap<unknown, Value>, Params, Context>;
+    key?: never;
+    groupBy?: never;
+    missing: Missing<Key, Filler>;
+  },
+): Loader<Key, NonNullable<Settled<Value>> | Settled<Filler>, Params>;
 /** `fetch` returns rows in any order, and `key` says whose each is. A missing row is `null`. */
 export function defineLoader<Key, Row, Params = undefined, Context = unknown>(
   options: LoaderOptions<Key> & {
@@ -66,14 +102,17 @@ export function defineLoader(options: object): unknown {
     fetch: given.fetch,
     key: given.key,
     groupBy: given.groupBy,
+    missing: given.missing,
     cacheKey: given.cacheKey,
     cache: given.cache ?? true,
     maxBatchSize: given.maxBatchSize ?? 1000,
     maxCacheSize: given.maxCacheSize ?? 250_000,
-    maxWaitMs: given.maxWaitMs ?? 10,
+    maxWaitMs: given.maxWaitMs ?? DEFAULT_MAX_WAIT_MS,
   };
   return createHandle(definition, undefined);
 }
+
+type Missing<Key, Value> = 'error' | ((key: Key) => Value);
 
 type Settled<Value> = Value extends Error ? never : Value extends undefined ? null : Awaited<Value>;
 

@@ -45,6 +45,21 @@ const mapped = defineLoader({
   fetch: async (ids: readonly number[]) => new Map(ids.map((id) => [id, new Date(id)])),
 });
 
+const owners = defineLoader({
+  name: 'f',
+  fetch: (ids: readonly number[]) => usersByIds(ids),
+  key: (user) => user.id,
+  missing: 'error',
+});
+const counts = defineLoader({
+  name: 'g',
+  fetch: async (ids: readonly number[]) => new Map(ids.map((id) => [id, id])),
+  missing: () => 0,
+});
+
+gives<User>()(owners.load(1));
+gives<User | null>()(owners.load(null));
+gives<number>()(counts.load(1));
 gives<User | null>()(users.load(1));
 gives<(User | null)[]>()(users.loadMany([1]));
 gives<User[]>()(teams.load(null));

@@ -26,13 +26,13 @@ export class Answers {
     else (this.strays ??= new Map()).set(id, this.merge(this.strays.get(id), row));
   }
 
-  /** The value for each entry. */
+  /** The value for each entry, `undefined` if it has none. */
   finish(onError: ErrorListener | undefined): unknown[] {
-    const { values, definition } = this;
+    const { values } = this;
     if (!values.includes(undefined)) return values;
     this.matchUuids();
     if (this.strays?.size && values.includes(undefined)) this.reportStrays(onError);
-    return definition.groupBy ? values.map((rows) => rows ?? []) : values;
+    return values;
   }
 
   private merge(known: unknown, row: unknown): unknown {

@@ -21,7 +21,7 @@ export class Hits extends WaitingRoom {
     unfinished: UnfinishedCalls,
     site: FieldSite | undefined,
   ) {
-    super(owner.definition, unfinished);
+    super(owner.definition.maxWaitMs, unfinished);
     this.owner = owner;
     this.site = site;
   }

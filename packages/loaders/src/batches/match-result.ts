@@ -1,10 +1,10 @@
-import { describeValue, ignore, isThenable, type ErrorListener } from '@sluice/core';
+import { adopt, describeValue, ignore, isThenable, type ErrorListener } from '@sluice/core';
 import { idOf, type Definition } from '../definition/definition.ts';
 import { FailedKey } from '../definition/key-id.ts';
 import { Answers } from './answers.ts';
 import type { Entry } from './entry.ts';
 
-interface Asked {
+export interface Asked {
   readonly definition: Definition;
   readonly entries: readonly Entry[];
 }
@@ -18,7 +18,7 @@ export function matchResult(
 ): readonly unknown[] {
   const keyOf = definition.key ?? definition.groupBy;
   if (keyOf === undefined && !(result instanceof Map)) {
-    return inKeyOrder(definition, entries, keys, result);
+    return fillMissing(definition, entries, inKeyOrder(definition, entries, keys, result));
   }
   const answers = new Answers(definition, entries);
   if (keyOf === undefined) {
@@ -34,7 +34,37 @@ export function matchResult(
       if (key !== null) answers.add(idOf(definition, key), row);
     }
   }
-  return answers.finish(onError);
+  return fillMissing(definition, entries, answers.finish(onError));
+}
+
+function fillMissing(
+  { name, missing, groupBy }: Definition,
+  entries: readonly Entry[],
+  values: readonly unknown[],
+): readonly unknown[] {
+  if (missing === undefined) return groupBy ? values.map((rows) => rows ?? []) : values;
+  let error: Error | undefined;
+  const orMissing = (value: unknown, { key }: Entry): unknown => {
+    if (value != null) return value;
+    if (missing === 'error')
+      return (error ??= new Error(`Loader "${name}" found no row for a key.`));
+    try {
+      return missing(key);
+    } catch (thrown) {
+      return thrown instanceof Error ? thrown : new Error(String(thrown));
+    }
+  };
+  return entries.map((entry, at) => {
+    const value = values[at];
+    if (!isThenable(value)) return orMissing(value, entry);
+    const promised = adopt(value).then((arrived) => {
+      const filled = orMissing(arrived, entry);
+      if (filled instanceof Error) throw filled;
+      return filled;
+    });
+    promised.catch(ignore);
+    return promised;
+  });
 }
 
 function inKeyOrder(

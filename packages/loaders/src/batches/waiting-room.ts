@@ -1,10 +1,9 @@
 import type { FieldCall } from '@sluice/core';
-import type { Definition } from '../definition/definition.ts';
 import type { UnfinishedCalls } from './unfinished-calls.ts';
 
 /** Calls that get their values at one moment, which may be put off for others that are coming. */
 export abstract class WaitingRoom {
-  readonly definition: Definition;
+  readonly maxWaitMs: number;
   timer: NodeJS.Timeout | undefined = undefined;
   /** Whether it has been held for its `maxWaitMs`. */
   isOverdue = false;
@@ -13,8 +12,8 @@ export abstract class WaitingRoom {
   private released: Promise<void> | undefined = undefined;
   private resolve: (() => void) | undefined = undefined;
 
-  constructor(definition: Definition, unfinished: UnfinishedCalls) {
-    this.definition = definition;
+  constructor(maxWaitMs: number, unfinished: UnfinishedCalls) {
+    this.maxWaitMs = maxWaitMs;
     this.unfinished = unfinished;
   }
 

@@ -7,12 +7,15 @@ export interface Definition {
   readonly fetch: Fetch<unknown, unknown, unknown, unknown>;
   readonly key: ((row: unknown) => unknown) | undefined;
   readonly groupBy: ((row: unknown) => unknown) | undefined;
+  readonly missing: 'error' | ((key: unknown) => unknown) | undefined;
   readonly cacheKey: ((key: unknown) => unknown) | undefined;
   readonly cache: boolean;
   readonly maxBatchSize: number;
   readonly maxCacheSize: number;
   readonly maxWaitMs: number;
 }
+
+export const DEFAULT_MAX_WAIT_MS = 10;
 
 export function idOf({ cacheKey }: Definition, key: unknown): KeyId {
   return keyId(cacheKey === undefined ? key : cacheKey(key));

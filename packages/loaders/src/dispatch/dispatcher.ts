@@ -1,8 +1,7 @@
 import timers from 'node:timers';
 import { now, whenIdle } from '@sluice/core';
-import { fetchBatch } from '../batches/fetch-batch.ts';
+import type { HeldBatch } from '../batches/held-batch.ts';
 import type { Hits } from '../batches/hits.ts';
-import type { PendingBatch } from '../batches/pending-batch.ts';
 import { UnfinishedCalls } from '../batches/unfinished-calls.ts';
 import type { WaitingRoom } from '../batches/waiting-room.ts';
 
@@ -21,7 +20,7 @@ export class Dispatcher {
   readonly calls = new UnfinishedCalls(() => this.reconsider());
   private hits: Hits[] = [];
   private lazies: (() => void)[] = [];
-  private queued: PendingBatch[] = [];
+  private queued: HeldBatch[] = [];
   private scheduled = false;
 
   constructor(batches: boolean, caches: boolean) {
@@ -33,7 +32,7 @@ export class Dispatcher {
     return this.queued.length > 0;
   }
 
-  queueBatch(batch: PendingBatch): void {
+  queueBatch(batch: HeldBatch): void {
     this.queued.push(batch);
     this.schedule();
   }
@@ -71,7 +70,7 @@ export class Dispatcher {
       if (!this.holds(batch, batch.expectsMore())) batch.close();
     }
     this.queued = queued.filter((batch) => !batch.isSent);
-    queued.filter((batch) => batch.isSent).forEach(fetchBatch);
+    for (const batch of queued.filter(({ isSent }) => isSent)) batch.send();
   };
 
   private releaseHits(): boolean {
@@ -103,7 +102,7 @@ export class Dispatcher {
    * are then overdue too, and they fire first.
    */
   private holds(room: WaitingRoom, expectsMore: boolean): boolean {
-    const { maxWaitMs } = room.definition;
+    const { maxWaitMs } = room;
     if (!expectsMore || room.isOverdue || maxWaitMs === 0) {
       if (room.timer !== undefined) clearRealTimeout(room.timer);
       return false;
@@ -116,6 +115,6 @@ export class Dispatcher {
   }
 }
 
-function byDepth(a: PendingBatch, b: PendingBatch): number {
+function byDepth(a: HeldBatch, b: HeldBatch): number {
   return a.depth === b.depth ? 0 : a.depth - b.depth;
 }

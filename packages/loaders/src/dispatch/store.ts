@@ -1,7 +1,8 @@
 import type { FieldSite, Frame } from '@sluice/core';
 import { Entry } from '../batches/entry.ts';
+import type { FetchFrame } from '../batches/held-batch.ts';
 import { Hits } from '../batches/hits.ts';
-import { PendingBatch, type BatchOwner, type FetchFrame } from '../batches/pending-batch.ts';
+import { PendingBatch, type BatchOwner } from '../batches/pending-batch.ts';
 import { idOf, type Definition } from '../definition/definition.ts';
 import type { KeyId } from '../definition/key-id.ts';
 import type { Dispatcher } from './dispatcher.ts';
