@@ -11,11 +11,15 @@ export default defineConfig({
     index: 'src/index.ts',
     ...Object.fromEntries(plugins.map((name) => [name, `packages/${name}/src/index.ts`])),
     loaders: 'src/loaders.ts',
+    dataloader: 'packages/loaders/src/dataloader/index.ts',
   },
+  deps: { neverBundle: ['#dataloader'] },
   format: ['esm', 'cjs'],
   platform: 'node',
   target: 'node20',
   fixedExtension: false,
-  dts: { eager: true },
+  // The types of the DataLoader subclass are in `types/`.
+  dts: { eager: true, entry: ['**', '!**/dataloader/**'] },
+  checks: { pluginTimings: false },
   logLevel: 'warn',
 });

@@ -10,6 +10,10 @@ export default defineConfig({
       // Vite would pick another build of graphql than Node does, and the two reject each other's types.
       { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') },
       { find: /^graphql-sluice$/, replacement: here('src/index.ts') },
+      {
+        find: /^graphql-sluice\/dataloader$/,
+        replacement: here('packages/loaders/src/dataloader/index.ts'),
+      },
       { find: /^(?:graphql-sluice|@sluice)\/(.+)$/, replacement: here('packages/$1/src/index.ts') },
     ],
   },

@@ -56,12 +56,12 @@ test.skipIf(isGraphql17)('the public API is as reported', { timeout: 120_000 }, 
   await expect(describeApi()).toMatchFileSnapshot('report.txt');
 });
 
-test('the root entry has every value but those of OpenTelemetry and the test helpers', async () => {
+test('the root entry has every value but those that need an optional peer, and the test helpers', async () => {
   const valuesOf = async (subpath) =>
     Object.keys(await import(resolve(exports[subpath].import.default)));
   const subpaths = entries
     .map(([subpath]) => subpath)
-    .filter((subpath) => !['.', './opentelemetry', './testing'].includes(subpath));
+    .filter((subpath) => !['.', './dataloader', './opentelemetry', './testing'].includes(subpath));
   const values = (await Promise.all(subpaths.map(valuesOf))).flat();
   expect((await valuesOf('.')).toSorted()).toEqual(values.toSorted());
 });

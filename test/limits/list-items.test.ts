@@ -46,7 +46,11 @@ describe.each(hosts)('on $name', (host) => {
     ['alone', () => []],
     [
       'with others',
-      () => [useLoaders(), useTimeout({ ms: 60_000 }), useRescue([rescueFrom(RangeError, () => 0)])],
+      () => [
+        useLoaders(),
+        useTimeout({ ms: 60_000 }),
+        useRescue([rescueFrom(RangeError, () => 0)]),
+      ],
     ],
     ['with a context that is replaced', () => [useExtendContext(() => ({ viewer: 1 }))]],
   ])('%s', (_, others) => {

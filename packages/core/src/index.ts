@@ -55,6 +55,7 @@ export {
 } from './options/errors.ts';
 export { assertOption, assertOptions, describeValue, is, type Rule } from './options/options.ts';
 export { didYouMean } from './options/suggest.ts';
+export { Callers } from './scope/callers.ts';
 export { now, toEpochMs } from './scope/clock.ts';
 export { eventsOf, type Observer, type Outcome } from './scope/events.ts';
 export { itemsIn, selfMsOf, type FieldCall, type ResolverCall } from './scope/field-call.ts';

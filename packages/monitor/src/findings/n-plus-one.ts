@@ -13,7 +13,7 @@ const MIN_LOOP = 8;
 export function findNPlusOne({ rows, strayCalls }: Recording): Symptom[] {
   const symptoms: Symptom[] = [];
   for (const row of rows) {
-    const unbatched = unbatchedCalls(row);
+    const unbatched = !row.batchesItself && unbatchedCalls(row);
     if (unbatched) symptoms.push(unbatched);
     for (const [loader, use] of row.loaders ?? []) {
       const split = splitBatches(row, loader, use);

@@ -1,4 +1,5 @@
 import {
+  Callers,
   StrayCalls,
   type Batch,
   type FieldCall,
@@ -34,9 +35,7 @@ export class Recorder implements Observer {
   private readonly deliver: (outcome: Outcome, recording: Recording) => void;
   private readonly rows = new Rows();
   private readonly batchRows = new Map<string, BatchRow>();
-  /** Calls that may still be running at the end. */
-  private readonly started: FieldCall[] = [];
-  private readonly callers = new Set<FieldCall>();
+  private readonly callers = new Callers();
   /** The batches that are out, each with the number of its backend calls. */
   private readonly out = new Map<Batch, number>();
   private readonly strayCalls = new StrayCalls();
@@ -47,12 +46,12 @@ export class Recorder implements Observer {
   }
 
   fieldStart(call: FieldCall): void {
-    if (!this.scope.ended) this.started.push(call);
+    if (!this.scope.ended) this.callers.start(call);
   }
 
   fieldEnd(call: FieldCall): void {
     if (this.scope.ended) return;
-    if (this.started.at(-1) === call) this.started.pop();
+    this.callers.end(call);
     this.rows.ofCall(call).add(call, call.endedAt);
   }
 
@@ -72,8 +71,7 @@ export class Recorder implements Observer {
     } else if (frame.kind === 'field') {
       const row = this.rows.ofCall(frame);
       row.backendCalls++;
-      if (!this.callers.has(frame)) row.callers++;
-      this.callers.add(frame);
+      if (this.callers.add(label, frame)) row.callers++;
     } else {
       this.strayCalls.add(label, frame);
     }
@@ -82,7 +80,9 @@ export class Recorder implements Observer {
   /** What has not finished, as after a timeout, is charged up to now. */
   end(outcome: Outcome): void {
     const { endedAt } = this.scope;
-    for (const call of this.started) if (!call.ended) this.rows.ofCall(call).add(call, endedAt);
+    for (const call of this.callers.started)
+      if (!call.ended) this.rows.ofCall(call).add(call, endedAt);
+    for (const call of this.callers.batching()) this.rows.ofCall(call).batchesItself = true;
     for (const batch of this.out.keys()) this.addBatch(batch, endedAt);
     const batches = [...this.batchRows.values()];
     this.deliver(outcome, { rows: this.rows.list(), batches, strayCalls: this.strayCalls.total });

@@ -27,6 +27,8 @@ export class Row {
   backendCalls = 0;
   /** How many of its calls made a backend call. */
   callers = 0;
+  /** Whether those calls were the batches of a loader that we cannot see. */
+  batchesItself = false;
   loaders: Map<string, LoaderUse> | undefined = undefined;
 
   constructor(id: number, place: Place, field: string) {

@@ -1,0 +1,82 @@
+import type { FieldCall } from './field-call.ts';
+
+interface Caller {
+  readonly label: string;
+  /** How many calls were on the list when it first called a backend. */
+  readonly seen: number;
+}
+
+/**
+ * Notes which field calls call a backend, and tells those that do so for their siblings too.
+ *
+ * A batch of the original DataLoader runs in the async context of its first caller. What sets that
+ * call apart from one in an N+1 is its riders: the next calls of the field, which had started by
+ * then, call no backend, and still finish no sooner than the callers do.
+ */
+export class Callers {
+  /** The calls that did not end at once, in the order of their start. */
+  readonly started: FieldCall[] = [];
+  private readonly callers = new Map<FieldCall, Caller>();
+  private seen = 0;
+
+  start(call: FieldCall): void {
+    this.started.push(call);
+  }
+
+  end(call: FieldCall): void {
+    if (this.started.length > this.seen && this.started.at(-1) === call) this.started.pop();
+  }
+
+  /** Returns whether this is the call's first backend call. */
+  add(label: string, call: FieldCall): boolean {
+    if (this.callers.has(call)) return false;
+    this.seen = this.started.length;
+    this.callers.set(call, { label, seen: this.seen });
+    return true;
+  }
+
+  /** The callers of each field, at each place in the response, whose calls were batches. */
+  batching(): FieldCall[] {
+    const sites = new Set(Array.from(this.callers.keys(), ({ site }) => site));
+    const places = new Map<string, number[]>();
+    this.started.forEach(({ site }, at) => {
+      if (!sites.has(site)) return;
+      const place = `${site.coordinate} ${this.started[at].route.text}`;
+      if (!places.get(place)?.push(at)) places.set(place, [at]);
+    });
+    return [...places.values()].flatMap((positions) => {
+      const callers = positions
+        .map((at) => this.started[at])
+        .filter((call) => this.callers.has(call));
+      return callers.length > 1 && this.areBatches(positions, callers) ? callers : [];
+    });
+  }
+
+  private areBatches(positions: readonly number[], callers: readonly FieldCall[]): boolean {
+    const firstEnd = callers.reduce((first, call) => Math.min(first, endOf(call)), Infinity);
+    /** For each label, how many more of its callers are alone than have riders. */
+    const loners = new Map<string, number>();
+    const awaitingRider = new Map<string, Caller>();
+    let latest: Caller | undefined;
+    let riders = 0;
+    for (const at of positions) {
+      const caller = this.callers.get(this.started[at]);
+      if (caller !== undefined) {
+        loners.set(caller.label, (loners.get(caller.label) ?? 0) + 1);
+        awaitingRider.set(caller.label, (latest = caller));
+      } else if (at < (latest?.seen ?? 0) && endOf(this.started[at]) >= firstEnd) {
+        riders++;
+        for (const label of awaitingRider.keys()) loners.set(label, loners.get(label)! - 2);
+        awaitingRider.clear();
+      }
+    }
+    // The last batch may have a single key.
+    return (
+      riders >= Math.max(1, callers.length - 1) && [...loners.values()].every((more) => more <= 1)
+    );
+  }
+}
+
+function endOf(call: FieldCall): number {
+  return call.ended ? call.endedAt : Infinity;
+}

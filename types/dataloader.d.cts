@@ -1,0 +1,2 @@
+import DataLoader = require('dataloader');
+export = DataLoader;
