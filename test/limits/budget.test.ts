@@ -3,7 +3,7 @@ import { getIntrospectionQuery } from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { createYoga } from 'graphql-yoga';
 import { Redis } from 'ioredis';
-import { RateLimiterMemory, RateLimiterRedis, RateLimiterUnion } from 'rate-limiter-flexible';
+import { BurstyRateLimiter, RateLimiterMemory, RateLimiterRedis, RateLimiterUnion, RLWrapperBlackAndWhite, RLWrapperTimeouts } from 'rate-limiter-flexible';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { collect, never, range } from '../support/async.ts';
 import { clientOf, hosts } from '../support/hosts.ts';
@@ -13,6 +13,27 @@ const USERS = 'query ($n: Int, $r: Role) { users(first: $n, role: $r) { id } }';
 const key = ({ request }) => request.headers.get('x-key');
 const memory = (points, options = {}) =>
   new RateLimiterMemory({ points, duration: 600, ...options });
+
+const timed = (limiter, options = {}) =>
+  new RLWrapperTimeouts({ limiter, timeoutMs: 20_000, ...options });
+const listed = (limiter, options = {}) => new RLWrapperBlackAndWhite({ limiter, ...options });
+const broken = (points) =>
+  Object.assign(memory(points), { consume: () => Promise.reject(new Error('down')) });
+
+/** Each grants 100 points at once, whatever its own `points` says. */
+const WRAPPED = {
+  'a timeout': () => timed(memory(100)),
+  'a black list': () => listed(memory(100)),
+  'two wrappers': () => timed(listed(timed(memory(100)))),
+  'a union': () => new RateLimiterUnion(timed(memory(100)), memory(1000, { keyPrefix: 'long' })),
+  'a burst': () => new BurstyRateLimiter(memory(1), memory(100)),
+  'a burst of wrappers': () => new BurstyRateLimiter(timed(memory(1)), timed(memory(100))),
+  insurance: () => timed(broken(10), { insuranceLimiter: memory(100) }),
+  'a wrapper of your own': () => {
+    const inner = memory(100);
+    return { points: 1, consume: (...args) => inner.consume(...args) };
+  },
+};
 
 /** `spend` runs an operation of that complexity, and gives the HTTP response. */
 function serve(budget, options = {}) {
@@ -46,6 +67,20 @@ describe.each(hosts)('on $name', (host) => {
     expect(codesOf(await subscribe())).toBeUndefined();
     expect(codesOf(await server.execute('{ me { id } }'))).toEqual(['THROTTLED']);
     expect(codesOf(await subscribe())).toEqual(['THROTTLED']);
+  });
+
+  test.each(Object.entries(WRAPPED))('the whole price is charged through %s', async (_, make) => {
+    async function codes(...costs) {
+      const server = start(make());
+      const answers = [];
+      for (const cost of costs) {
+        answers.push(codesOf(await server.execute(USERS, { variables: { n: cost - 1 } }))?.[0]);
+      }
+      return answers;
+    }
+    expect(await codes(50_001, 50_001)).toEqual(['THROTTLED', 'THROTTLED']);
+    expect(await codes(101)).toEqual(['THROTTLED']);
+    expect(await codes(60, 40, 2)).toEqual([undefined, undefined, 'THROTTLED']);
   });
 
   test('what is refused, invalid or introspection is not charged', async () => {
@@ -84,14 +119,31 @@ test('each key has its own budget, and those without a key share one', async () 
   expect(answers).toEqual([200, 200, 200, 429]);
 });
 
-test('an operation that does not fit leaves the rest for one that does', async () => {
-  const { statuses } = serve({ limiter: memory(100) });
+test.each([
+  ['a limiter', () => memory(100)],
+  ['a wrapped limiter', WRAPPED['two wrappers']],
+])('an operation that does not fit %s leaves the rest for one that does', async (_, make) => {
+  const { statuses, spend } = serve({ limiter: make() });
+  expect((await (await spend(101)).json()).errors[0].extensions.budget).toBe(100);
   expect(await statuses(60, 60, 5000, 40, 1)).toEqual([200, 429, 429, 200, 429]);
 });
 
-test('a limiter that blocks whoever oversteps still does', async () => {
-  const { statuses } = serve({ limiter: memory(100, { blockDuration: 600 }) });
-  expect(await statuses(60, 60, 1)).toEqual([200, 429, 429]);
+test('a limiter that blocks whoever oversteps still does, also when wrapped', async () => {
+  const blocking = () => memory(100, { blockDuration: 600 });
+  for (const limiter of [blocking(), timed(blocking())]) {
+    expect(await serve({ limiter }).statuses(60, 60, 1)).toEqual([200, 429, 429]);
+  }
+});
+
+test('a white list admits any price, and a black list none', async () => {
+  const limiter = listed(memory(100), { whiteList: ['ada'], blackList: ['bob'] });
+  expect(await serve({ limiter }).statuses([5000, 'ada'], [1, 'bob'])).toEqual([200, 429]);
+});
+
+test('points that were given as a reward are spent in full', async () => {
+  const limiter = memory(100);
+  await limiter.reward('ada', 900);
+  expect(await serve({ limiter }).statuses(5000, 1000, 1)).toEqual([429, 200, 429]);
 });
 
 test('a union of limiters answers with its longest wait', async () => {

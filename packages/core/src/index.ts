@@ -49,6 +49,7 @@ export { parseTraceparent, type SpanIds } from './operation/traceparent.ts';
 export {
   callSafely,
   clientError,
+  httpExtension,
   reportError,
   reportOnce,
   type ErrorListener,

@@ -45,7 +45,9 @@ export class View {
         (node) =>
           node.kind !== Kind.OPERATION_DEFINITION || this.schema.getRootType(node.operation),
       );
-      accepted = hasRoots && validate(this.schema, document).length === 0;
+      // Errors can be slow to word and locate, and the first one settles it.
+      const options = { maxErrors: 0 };
+      accepted = hasRoots && validate(this.schema, document, undefined, options).length === 0;
       this.accepted.set(document, accepted);
     }
     return accepted;

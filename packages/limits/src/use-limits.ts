@@ -1,4 +1,5 @@
 import { createPlugin, type SluicePlugin } from '@sluice/core';
+import { DEFAULT_MAX_TOKENS } from './document/tokens.ts';
 import { guardDocuments } from './judging/document-guard.ts';
 import { countListItems } from './judging/item-quota.ts';
 import { OperationGate } from './judging/operation-gate.ts';
@@ -15,7 +16,7 @@ interface YogaHooks {
 export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {}): SluicePlugin {
   assertLimitsOptions(options as LimitsOptions);
   const settings = { ...options } as LimitsOptions;
-  const { enabled, onError, maxTokens = 15_000 } = settings;
+  const { enabled, onError, maxTokens = DEFAULT_MAX_TOKENS } = settings;
   if (enabled === false) return { onPluginInit() {} };
   const gate = new OperationGate(settings, maxTokens);
   const plugin: SluicePlugin & YogaHooks = {

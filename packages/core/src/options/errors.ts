@@ -12,6 +12,14 @@ export function clientError(
   return new GraphQLError(message, { ...options, extensions: { code, ...options.extensions } });
 }
 
+/**
+ * An error's `extensions.http`. Yoga reads and removes it over HTTP, but nothing does over a
+ * WebSocket, so it leaves itself out of JSON. It stays enumerable for plugins that copy extensions.
+ */
+export function httpExtension(http: object): object {
+  return Object.defineProperty({ ...http }, 'toJSON', { value: () => undefined });
+}
+
 function warn(error: unknown): void {
   process.emitWarning(error instanceof Error ? error : new Error(inspectThrown(error)));
 }

@@ -1,4 +1,4 @@
-import { clientError } from '@sluice/core';
+import { clientError, httpExtension } from '@sluice/core';
 import type { ASTNode, GraphQLError } from 'graphql';
 
 /** An error that Yoga answers with the status of a validation error. */
@@ -8,7 +8,7 @@ export function refusal(
   node: ASTNode | undefined,
   figures?: Record<string, unknown>,
 ): GraphQLError {
-  const extensions = { ...figures, http: { status: 400, spec: true } };
+  const extensions = { ...figures, http: httpExtension({ status: 400, spec: true }) };
   return clientError(message, code, { nodes: locatable(node), extensions });
 }
 

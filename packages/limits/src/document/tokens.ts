@@ -9,6 +9,8 @@ import {
   type Token,
 } from 'graphql';
 
+export const DEFAULT_MAX_TOKENS = 15_000;
+
 /** Several times the standard introspection query, which must pass however low `maxTokens` is. */
 export const INTROSPECTION_TOKENS = 1000;
 

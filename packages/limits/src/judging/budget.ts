@@ -1,6 +1,7 @@
 import {
   clientError,
   describeValue,
+  httpExtension,
   is,
   now,
   reportError,
@@ -10,6 +11,7 @@ import {
 } from '@sluice/core';
 import type { ASTNode, GraphQLError } from 'graphql';
 import { locatable } from '../document/errors.ts';
+import { shapeOf } from './limiter-shape.ts';
 
 /** What is used of a rate-limiter-flexible limiter. Any of that package's will do. */
 export interface BudgetLimiter {
@@ -48,6 +50,7 @@ interface Answer {
 }
 
 const NO_KEY = '(no key)';
+const MAX_STORED = 2 ** 31 - 1;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A refund that reached the store after the window had ended would be a gift in the next one. */
 const REFUND_MARGIN_MS = 1000;
@@ -62,12 +65,20 @@ export async function charge(
 ): Promise<GraphQLError | undefined> {
   const { limiter, failOpen = false, timeoutMs = 2000 } = budget;
   const key = keyText(await budget.key(operation));
-  // Stores count in integers, and a saturated figure would overflow them.
-  const points = Math.ceil(Math.min(complexity, (limiter.points ?? 2 ** 31 - 2) + 1));
+  const { capacity, ceiling, refunds } = shapeOf(limiter);
+  const price = Math.ceil(complexity);
+  // A huge figure would overflow a store's integers, and one point too many is refused as well.
+  let points = Math.min(price, ceiling === undefined ? MAX_STORED : Math.floor(ceiling) + 1);
   const startedAt = now();
   let answer: Answer | undefined;
   try {
     await within(timeoutMs, limiter.consume(key, points));
+    if (points < price) {
+      // The limiter holds more than it says.
+      const rest = price - points;
+      points = price;
+      await within(timeoutMs, limiter.consume(key, rest));
+    }
     return undefined;
   } catch (rejection) {
     answer = answerIn(rejection);
@@ -77,14 +88,16 @@ export async function charge(
     }
   }
   const endsInMs = answer.msBeforeNext < 0 ? Infinity : answer.msBeforeNext - (now() - startedAt);
-  if (endsInMs > REFUND_MARGIN_MS && isRefundable(limiter, answer)) {
+  // Limiters count what they refuse, so one dear operation would shut out the cheap ones that fit.
+  const wasCounted = (answer.consumedPoints ?? 0) > (capacity ?? Infinity);
+  if (refunds && wasCounted && endsInMs > REFUND_MARGIN_MS) {
     try {
       await within(timeoutMs, limiter.reward!(key, points));
     } catch (error) {
       reportError(onError, error);
     }
   }
-  return throttled(complexity, limiter.points, answer, node);
+  return throttled(complexity, capacity, answer, node);
 }
 
 function keyText(key: unknown): string {
@@ -119,16 +132,6 @@ function isAnswer(value: unknown): value is Answer {
   return typeof (value as Answer | undefined)?.msBeforeNext === 'number';
 }
 
-/**
- * Limiters count what they refuse, so one dear operation would shut out the cheap ones that still
- * fit. It is refunded, unless the limiter is set to block whoever oversteps.
- */
-function isRefundable(limiter: BudgetLimiter, answer: Answer): boolean {
-  const { blockDuration, inMemoryBlockOnConsumed } = limiter as unknown as Record<string, unknown>;
-  if (!limiter.reward || blockDuration || inMemoryBlockOnConsumed) return false;
-  return (answer.consumedPoints ?? 0) > (limiter.points ?? Infinity);
-}
-
 function throttled(
   complexity: number,
   budget: number | undefined,
@@ -141,7 +144,7 @@ function throttled(
     complexity > (budget ?? Infinity)
       ? `more than all of ${whole}.`
       : `more than is left of ${whole}. Try again in ${retryAfter} s.`;
-  const http = { status: 429, headers: { 'Retry-After': String(retryAfter) } };
+  const http = httpExtension({ status: 429, headers: { 'Retry-After': String(retryAfter) } });
   return clientError(`The operation has a complexity of ${complexity}, ${excess}`, 'THROTTLED', {
     nodes: locatable(node),
     extensions: { complexity, budget, retryAfter, http },
@@ -150,6 +153,6 @@ function throttled(
 
 function unavailable(): GraphQLError {
   return clientError('The cost budget cannot be checked just now.', 'BUDGET_UNAVAILABLE', {
-    extensions: { http: { status: 503 } },
+    extensions: { http: httpExtension({ status: 503 }) },
   });
 }

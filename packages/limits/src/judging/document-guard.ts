@@ -1,6 +1,6 @@
 import type { Plugin } from '@envelop/core';
 import { callSafely, NO_DOCUMENT, requestOf, valueFor, type Operation } from '@sluice/core';
-import { Kind, Source, type GraphQLError } from 'graphql';
+import { Kind, Source, type DocumentNode, type GraphQLError } from 'graphql';
 import { DocumentTooLarge, isStackOverflow, TOO_NESTED } from '../document/errors.ts';
 import {
   countTokens,
@@ -8,6 +8,8 @@ import {
   INTROSPECTION_TOKENS,
   tokensIn,
 } from '../document/tokens.ts';
+import { MAX_ERRORS } from '../validation/rates.ts';
+import { ValidationEstimator } from '../validation/validation-estimator.ts';
 import type { LimitsOptions } from './options.ts';
 
 export function tooManyTokens(tokens: number, maxTokens: number): DocumentTooLarge {
@@ -21,6 +23,13 @@ export function guardDocuments(
   maxTokens: number,
 ): Pick<Plugin, 'onParse' | 'onValidate'> {
   const maxUnparsed = Math.max(maxTokens, INTROSPECTION_TOKENS);
+  const estimator = new ValidationEstimator(maxTokens);
+
+  function objectionTo(document: DocumentNode): DocumentTooLarge | undefined {
+    return hasTooManyTokens(document, maxTokens)
+      ? tooManyTokens(tokensIn(document), maxTokens)
+      : estimator.objectionTo(document);
+  }
 
   function refuse(reason: DocumentTooLarge, context: unknown): GraphQLError | undefined {
     const operation = provisionalOperation(context);
@@ -48,8 +57,9 @@ export function guardDocuments(
         });
       }
       return ({ result }) => {
-        if (result?.kind === Kind.DOCUMENT && hasTooManyTokens(result, maxTokens)) {
-          refusal = refuse(tooManyTokens(tokensIn(result), maxTokens), context);
+        if (result?.kind === Kind.DOCUMENT) {
+          const reason = objectionTo(result);
+          refusal = reason && refuse(reason, context);
         } else if (isStackOverflow(result)) {
           refusal = refuse(TOO_NESTED, context);
         }
@@ -59,9 +69,16 @@ export function guardDocuments(
       };
     },
     onValidate({ context, validateFn, setValidationFn }) {
-      setValidationFn((...args) => {
+      setValidationFn((schema, document, rules, options, ...rest) => {
         try {
-          return validateFn(...args);
+          const maxErrors = estimator.maxErrorsFor(schema, document);
+          if (maxErrors instanceof DocumentTooLarge) {
+            const refusal = refuse(maxErrors, context);
+            if (refusal) return [refusal];
+          } else if (maxErrors < (options?.maxErrors ?? MAX_ERRORS)) {
+            options = { ...options, maxErrors };
+          }
+          return validateFn(schema, document, rules, options, ...rest);
         } catch (error) {
           const refusal = isStackOverflow(error) ? refuse(TOO_NESTED, context) : undefined;
           if (refusal) return [refusal];

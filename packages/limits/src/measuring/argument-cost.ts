@@ -5,10 +5,12 @@ import type { FieldPrice, PricedArguments } from '../prices/price-list.ts';
 import { saturate } from '../prices/saturate.ts';
 import { sizeOf, valueAt, type Args, type Field } from '../prices/size-arguments.ts';
 import { withHiddenDefaults, type CompletedValues } from './hidden-defaults.ts';
+import { countKeys, type SentVariables } from './key-count.ts';
 
 /** The inputs of one pass over a plan, and what it found amiss. */
 export class PricingPass {
   readonly variables: Variables;
+  readonly sent: SentVariables | undefined;
   /** Why an `extensions.complexity` gave no figure. */
   fault: { readonly error: unknown; readonly threw: boolean } | undefined;
   /** A field that broke its `requireOneSlicingArgument`. */
@@ -16,7 +18,8 @@ export class PricingPass {
   weighed: WeighedValues | undefined = undefined;
   completed: CompletedValues | undefined = undefined;
 
-  constructor(variables?: Variables, earlier?: PricingPass) {
+  constructor(variables?: Variables, sent?: SentVariables, earlier?: PricingPass) {
+    this.sent = sent;
     this.variables = variables;
     this.fault = earlier?.fault;
     this.unsliced = earlier?.unsliced;
@@ -60,12 +63,24 @@ export class ArgumentCost implements PlanStep {
     const args = coerce(price, this.node, pass);
     if (price.formula) this.args = args;
     this.weight = weightOfArguments(price, args, pass) + this.weightOfDirectives(pass);
-    this.askedSize = -1;
-    if (args === undefined) return;
-    for (const { path } of price.sizeArguments) {
-      this.askedSize = Math.max(this.askedSize, saturate(sizeOf(valueAt(args, path))));
+    this.askedSize = args === undefined ? -1 : saturate(Math.ceil(this.sizeIn(args, pass)));
+    if (args && price.requiresOneSize && !hasOneSize(price, args)) pass.unsliced ??= this;
+  }
+
+  /** A negative size counts from the end in Prisma, and elsewhere may mean the default. */
+  private sizeIn(args: Args, pass: PricingPass): number {
+    const { sizeArguments, keyLists, defaultSize = 1 } = this.price;
+    let forwards = -1;
+    let backwards = 0;
+    for (const { path } of sizeArguments) {
+      const size = sizeOf(valueAt(args, path));
+      if (size === undefined) continue;
+      if (size < 0) backwards = Math.max(backwards, -size);
+      else forwards = Math.max(forwards, size);
     }
-    if (price.requiresOneSize && !hasOneSize(price, args)) pass.unsliced ??= this;
+    if (forwards >= 0) return Math.max(forwards, backwards);
+    const implied = backwards || countKeys(keyLists, this.node, pass.sent);
+    return implied > 0 ? Math.max(implied, defaultSize) : -1;
   }
 
   /** A directive that is on several merged fields counts once, at its dearest. */

@@ -91,7 +91,8 @@ export class CostEstimator {
     if (outcome.kind !== 'varying') return outcome;
     const { error, variables } = coerceVariables(schema, outcome.definitions, inputs);
     if (error !== undefined) return { kind: 'bad variables', error };
-    const pass = new PricingPass(variables, outcome.constantPass);
+    const sent = { inputs, definitions: subject.operation.variableDefinitions ?? [] };
+    const pass = new PricingPass(variables, sent, outcome.constantPass);
     for (const step of outcome.steps) step.update(pass);
     return priced(outcome.root, pass);
   }

@@ -102,12 +102,13 @@ export class CostPlanner {
   private argumentCostOf(price: FieldPrice, nodes: readonly FieldNode[]): ArgumentCost | undefined {
     const directives = this.prices.directives.size > 0 ? this.directivesOn(nodes) : NO_DIRECTIVES;
     const isPlain = directives.length === 0;
-    if (isPlain && price.args.length === 0 && price.formula === undefined) return undefined;
+    const readsArguments = price.args.length > 0 || price.keyLists.length > 0;
+    if (isPlain && !readsArguments && price.formula === undefined) return undefined;
     const [node] = nodes;
     let argumentCost = isPlain ? this.argumentCosts.get(node) : undefined;
     if (argumentCost?.price === price) return argumentCost;
 
-    let varies = this.readsVariables(price, node.arguments);
+    let varies = this.readsVariables(price, node.arguments) || this.keysVary(price, node);
     for (const [directive, use] of directives) {
       varies = this.readsVariables(directive, use.arguments) || varies;
     }
@@ -140,6 +141,18 @@ export class CostPlanner {
     }
     this.collector.spend(values.length);
     return reads;
+  }
+
+  private keysVary({ keyLists }: FieldPrice, { arguments: written = [] }: FieldNode): boolean {
+    if (keyLists.length === 0) return false;
+    const values = written
+      .filter(({ name }) => keyLists.some(({ path }) => path[0] === name.value))
+      .map(({ value }) => value);
+    for (const value of values) {
+      if (value.kind === Kind.OBJECT) for (const field of value.fields) values.push(field.value);
+    }
+    this.collector.spend(values.length);
+    return values.some(({ kind }) => kind === Kind.VARIABLE);
   }
 
   private schedule<Part extends PlanStep>(part: Part): Part {

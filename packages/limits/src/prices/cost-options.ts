@@ -5,9 +5,9 @@ export interface CostOptions {
   leafWeight?: number;
   /** The arguments that give a field's size. Default `first`, `last` and `limit`. */
   sizeArguments?: readonly string[];
-  /** The size of a field whose size arguments are all absent, null or negative. Default 100. */
+  /** The size of a field whose size arguments are all absent or null. Default 100. */
   defaultPageSize?: number;
-  /** The size of a list that has no size argument and no `@listSize`. Default 1. */
+  /** The least size of a list that has no size argument and no `@listSize`. Default 1. */
   defaultListSize?: number;
 }
 

@@ -17,6 +17,7 @@ import { listsOf } from './check-schema.ts';
 import type { CostSettings } from './cost-options.ts';
 import { listSizeOf, weightOf, type ListSize } from './directives.ts';
 import { weighedInputs, type WeighedInput } from './input-weights.ts';
+import { findKeyLists, type KeyList } from './key-lists.ts';
 import { saturate } from './saturate.ts';
 import {
   defaultsOf,
@@ -49,6 +50,8 @@ export interface FieldPrice extends PricedArguments {
   readonly weight: number | undefined;
   readonly formula: Formula | undefined;
   readonly sizeArguments: readonly SizeArgument[];
+  /** They can raise the default size, but not lower it: they may be mere filters. */
+  readonly keyLists: readonly KeyList[];
   readonly requiresOneSize: boolean;
   /** The names of the size arguments that the viewer can give. */
   readonly shownSizes: readonly string[];
@@ -151,7 +154,7 @@ export class PriceList {
     const weight = typeof own === 'number' ? own : isAbstract ? undefined : this.weightOfType(type);
     const sizing = isMeta
       ? { ...UNSIZED, defaultSize: INTROSPECTION_SIZES[name] }
-      : this.sizing(field, declarations.map(listSizeOf).find(Boolean));
+      : this.sizing(parent, field, declarations.map(listSizeOf).find(Boolean));
     const weighed = weighedInputs(field.args);
     const args = field.args.filter(
       (argument) =>
@@ -178,13 +181,13 @@ export class PriceList {
       requiresOneSize: sizing.requiresOneSize && shownSizes.length > 0,
       shownSizes,
       likeness:
-        args.length > 0 || formula
+        args.length > 0 || sizing.keyLists.length > 0 || formula
           ? coordinate
           : `${field.type}/${weight}/${sizing.defaultSize}/${sizing.sizedFields}`,
     };
   }
 
-  private sizing(field: Field, listSize: ListSize | undefined): Sizing {
+  private sizing(parent: GraphQLObjectType, field: Field, listSize: ListSize | undefined): Sizing {
     const { settings } = this;
     const type = getNamedType(field.type);
     const isList = isListType(getNullableType(field.type));
@@ -200,8 +203,10 @@ export class PriceList {
     if (sizeArguments.length > 0) defaultSize ??= settings.defaultPageSize;
     if (isList || sizedFields.length > 0) defaultSize ??= settings.defaultListSize;
     if (defaultSize === undefined) return UNSIZED;
+    const takesKeys = isList && !isDeclared && sizedFields.length === 0;
     return {
       sizeArguments,
+      keyLists: takesKeys ? findKeyLists(field, parent === this.full.getMutationType()) : [],
       requiresOneSize: isDeclared && sizeArguments.length > 0 && this.requiresOne(listSize!),
       defaultSize: saturate(defaultSize),
       sizedFields: sizedFields.length > 0 || isList ? sizedFields : this.pagesOf(type),
@@ -226,11 +231,12 @@ export class PriceList {
 
 type Sizing = Pick<
   FieldPrice,
-  'sizeArguments' | 'requiresOneSize' | 'defaultSize' | 'sizedFields' | 'holders'
+  'sizeArguments' | 'keyLists' | 'requiresOneSize' | 'defaultSize' | 'sizedFields' | 'holders'
 >;
 
 const UNSIZED: Sizing = {
   sizeArguments: [],
+  keyLists: [],
   requiresOneSize: false,
   defaultSize: undefined,
   sizedFields: [],

@@ -56,8 +56,8 @@ export function valueAt(args: Args, path: readonly string[]): unknown {
   return value;
 }
 
-/** The size that a value asks for, or -1. A list, such as `ids`, asks for its length. */
-export function sizeOf(value: unknown): number {
-  const size = Array.isArray(value) ? value.length : (toNumber(value) ?? -1);
-  return size >= 0 ? Math.ceil(size) : -1;
+/** The size that a value asks for, which may be negative. A list asks for its length. */
+export function sizeOf(value: unknown): number | undefined {
+  const size = Array.isArray(value) ? value.length : toNumber(value);
+  return Number.isNaN(size) ? undefined : size;
 }

@@ -1,0 +1,87 @@
+import { useLimits } from 'graphql-sluice/limits';
+import { describe, expect, test } from 'vitest';
+import { range } from '../support/async.ts';
+import { hosts } from '../support/hosts.ts';
+import { costOf, schemaOf } from './fixtures.ts';
+
+const SDL = `
+  type Query {
+    _entities(representations: [_Any!]!): [_Entity]
+    byIds(ids: [ID!]): [A], numbered(user_ids: [Int!]): [A], typed(of: [ID!]): [A]
+    usersByEmail(emails: [String!]): [A], preset(ids: [ID!] = [1, 2, 3, 4]): [A]
+    found(where: Where): [A], tagged(tags: [String!], excludeIds: [ID!]): [A]
+    paged(ids: [ID!], first: Int): [A], one(ids: [ID!]): A
+    assumed(ids: [ID!]): [A] @listSize(assumedSize: 2)
+    taken(take: Int): [A]
+  }
+  type Mutation { create(inputs: [New!]!): [A] }
+  type A { id: ID, related(ids: [ID!]): [A] }
+  input Where { ids: [ID!], id: Filter }
+  input Filter { in: [Int!], notIn: [Int!] }
+  input New { name: String }
+  union _Entity = A
+  scalar _Any`;
+const schema = schemaOf(SDL);
+
+test.each([
+  ['{ byIds(ids: [1, 2, 3]) { id } }', {}, 3],
+  ['{ byIds(ids: 1) { id } }', {}, 1],
+  ['{ byIds { id } }', {}, 1],
+  ['{ byIds(ids: [1, 2, 3]) { related(ids: [1, 2]) { id } } }', {}, 9],
+  ['query ($a: ID!) { byIds(ids: [$a, $a]) { id } }', { a: 1 }, 2],
+  ['query ($v: [ID!] = [1, 2]) { byIds(ids: $v) { id } }', {}, 2],
+  ['query ($v: [ID!] = [1, 2]) { byIds(ids: $v) { id } }', { v: range(5) }, 5],
+  ['{ numbered(user_ids: [1, 2, 3]) { id } }', {}, 3],
+  ['{ typed(of: [1, 2, 3]) { id } }', {}, 3],
+  ['{ usersByEmail(emails: ["a", "b"]) { id } }', {}, 2],
+  ['{ preset { id } }', {}, 4],
+  ['query ($v: [ID!]) { preset(ids: $v) { id } }', {}, 4],
+  ['{ found(where: { ids: [1, 2, 3] }) { id } }', {}, 3],
+  ['query ($v: Where) { found(where: $v) { id } }', { v: { id: { in: range(5) } } }, 5],
+  ['query ($v: [Int!]) { found(where: { id: { in: $v } }) { id } }', { v: range(5) }, 5],
+  ['mutation { create(inputs: [{}, {}, {}]) { id } }', {}, 3],
+  ['{ found(where: { id: { notIn: [1, 2, 3] } }) { id } }', {}, 1],
+  ['{ tagged(tags: ["a", "b"], excludeIds: [1, 2]) { id } }', {}, 1],
+  ['{ one(ids: [1, 2, 3]) { id } }', {}, 0],
+  ['{ paged(ids: [1, 2, 3], first: 2) { id } }', {}, 2],
+  ['{ paged(ids: [1, 2, 3]) { id } }', {}, 100],
+  ['query ($v: [ID!]) { paged(ids: $v) { id } }', { v: range(500) }, 500],
+  ['{ assumed(ids: [1, 2, 3]) { id } }', {}, 2],
+])('the nodes of %s', (query, variables, nodes) => {
+  expect(costOf(schema, query, variables).nodes).toBe(nodes);
+});
+
+describe.each(hosts)('on $name', (host) => {
+  const start = (options) => host.start({ schema: schemaOf(SDL), plugins: [useLimits(options)] });
+
+  test('each request for entities is sized by its own representations', async () => {
+    const server = start({ maxNodes: 100 });
+    const query = 'query ($r: [_Any!]!) { _entities(representations: $r) { ... on A { id } } }';
+    const nodes = [];
+    for (const count of [100, 5000, 1]) {
+      const r = range(count).map((id) => ({ __typename: 'A', id }));
+      const { errors } = await server.execute(query, { variables: { r } });
+      nodes.push(errors?.map(({ extensions }) => extensions.nodes));
+    }
+    expect(nodes).toEqual([undefined, [5000], undefined]);
+  });
+
+  test('200,000 ids are too dear by default', async () => {
+    const query = 'query ($ids: [ID!]) { byIds(ids: $ids) { id } }';
+    const { errors } = await start({}).execute(query, { variables: { ids: range(200_000) } });
+    expect(errors[0].extensions.complexity).toBe(200_001);
+  });
+
+  test.each([
+    [-50_000, 50_000],
+    [-5, 100],
+    [5, 5],
+  ])('take: %i is sized as %i', async (take, nodes) => {
+    const server = start({ sizeArguments: ['take'], report: true });
+    const results = [
+      await server.execute(`{ taken(take: ${take}) { id } }`),
+      await server.execute('query ($take: Int) { taken(take: $take) { id } }', { variables: { take } }),
+    ];
+    expect(results.map(({ extensions }) => extensions.cost.nodes)).toEqual([nodes, nodes]);
+  });
+});
