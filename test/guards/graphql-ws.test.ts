@@ -1,16 +1,11 @@
 import { getIntrospectionQuery } from 'graphql';
-import { createClient } from 'graphql-ws';
-import { useServer } from 'graphql-ws/use/ws';
 import { useGuards } from 'graphql-sluice/guards';
 import { createSchema } from 'graphql-yoga';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { WebSocket, WebSocketServer } from 'ws';
-import { collect } from '../support/async.ts';
+import { describe, expect, test, vi } from 'vitest';
 import { envelopHost, hosts } from '../support/hosts.ts';
-import { listen } from '../support/http.ts';
+import { serveOverSockets } from '../support/sockets.ts';
 import { isAdmin } from './support.ts';
 
-/** Serves as Yoga's recipe for graphql-ws does. `ask` gives the payloads, or the `error` message. */
 async function serveSockets(host) {
   const subscribe = vi.fn(async function* () {
     yield { paid: { id: 1, fee: 5 }, audited: 7 };
@@ -38,36 +33,8 @@ async function serveSockets(host) {
       }),
     ],
   });
-  const { http, address } = await listen(yoga);
-  const sockets = useServer(
-    {
-      execute: (args) => args.rootValue.execute(args),
-      subscribe: (args) => args.rootValue.subscribe(args),
-      async onSubscribe(connection, _, params) {
-        const enveloped = yoga.getEnveloped({ ...connection, params });
-        const args = {
-          schema: enveloped.schema,
-          document: enveloped.parse(params.query),
-          variableValues: params.variables,
-          contextValue: await enveloped.contextFactory(),
-          rootValue: { execute: enveloped.execute, subscribe: enveloped.subscribe },
-        };
-        const errors = enveloped.validate(args.schema, args.document);
-        return errors.length > 0 ? errors : args;
-      },
-    },
-    new WebSocketServer({ server: http }),
-  );
-  onTestFinished(() => sockets.dispose());
-  async function ask(viewer, query, variables = undefined) {
-    const url = `ws://${address}`;
-    const client = createClient({ url, webSocketImpl: WebSocket, connectionParams: { viewer } });
-    const answer = await collect(client.iterate({ query, variables })).catch((error) => ({
-      error,
-    }));
-    await client.dispose();
-    return answer;
-  }
+  const send = await serveOverSockets(yoga);
+  const ask = (viewer, query, variables = undefined) => send({ query, variables }, { viewer });
   return { ask, subscribe };
 }
 
@@ -89,6 +56,7 @@ describe.each(hosts.filter((host) => host !== envelopHost))(
       ]);
       expect(admin).toEqual([{ data }]);
       expect(guest).toEqual([{ errors: [expect.anything()] }]);
+      expect(guest[0].errors[0].extensions).not.toHaveProperty('http');
       expect(JSON.stringify(guest)).toBe(JSON.stringify(unknown).replace(other, name));
       expect(subscribe).toHaveBeenCalledTimes(query.startsWith('subscription') ? 1 : 0);
     });

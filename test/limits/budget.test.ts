@@ -3,7 +3,14 @@ import { getIntrospectionQuery } from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { createYoga } from 'graphql-yoga';
 import { Redis } from 'ioredis';
-import { BurstyRateLimiter, RateLimiterMemory, RateLimiterRedis, RateLimiterUnion, RLWrapperBlackAndWhite, RLWrapperTimeouts } from 'rate-limiter-flexible';
+import {
+  BurstyRateLimiter,
+  RateLimiterMemory,
+  RateLimiterRedis,
+  RateLimiterUnion,
+  RLWrapperBlackAndWhite,
+  RLWrapperTimeouts,
+} from 'rate-limiter-flexible';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { collect, never, range } from '../support/async.ts';
 import { clientOf, hosts } from '../support/hosts.ts';

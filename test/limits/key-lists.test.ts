@@ -80,7 +80,9 @@ describe.each(hosts)('on $name', (host) => {
     const server = start({ sizeArguments: ['take'], report: true });
     const results = [
       await server.execute(`{ taken(take: ${take}) { id } }`),
-      await server.execute('query ($take: Int) { taken(take: $take) { id } }', { variables: { take } }),
+      await server.execute('query ($take: Int) { taken(take: $take) { id } }', {
+        variables: { take },
+      }),
     ];
     expect(results.map(({ extensions }) => extensions.cost.nodes)).toEqual([nodes, nodes]);
   });

@@ -42,7 +42,13 @@ export const SLOW = {
   'nested inline fragments': [600, (n) => `{ ${nest(n, '... { hello ', '', '}')} }`],
   'inline fragments around many fields': [
     600,
-    (n) => `{ ${nest(n, '... { ', times(4000, (at) => `a${at}: hello`), '}')} }`,
+    (n) =>
+      `{ ${nest(
+        n,
+        '... { ',
+        times(4000, (at) => `a${at}: hello`),
+        '}',
+      )} }`,
   ],
   'sibling fragments': [1500, (n) => `{ ${spreads(n)} } ${fragments(n, 'Query', () => 'hello')}`],
   'sibling fragments with an argument': [

@@ -72,7 +72,11 @@ export function asValidationError(error: GraphQLError, onYoga: boolean): GraphQL
   const extensions = { ...error.extensions };
   if (onYoga) {
     extensions.code ||= 'GRAPHQL_VALIDATION_FAILED';
-    extensions.http = httpExtension({ spec: true, status: 400, ...(extensions.http as object | undefined) });
+    extensions.http = httpExtension({
+      spec: true,
+      status: 400,
+      ...(extensions.http as object | undefined),
+    });
   }
   const { message, nodes, source, positions } = error;
   return new GraphQLError(message, { nodes, source, positions, extensions });

@@ -77,7 +77,8 @@ export class Outline {
       else if (key === 'type' && child) this.type(child);
       else if (key === 'defaultValue' && child) this.value(child, 0);
       else if (child?.kind === Kind.NAMED_TYPE) this.type(child);
-      else if (key !== 'loc' && typeof child === 'object' && child) this.typeSystemDefinition(child);
+      else if (key !== 'loc' && typeof child === 'object' && child)
+        this.typeSystemDefinition(child);
     }
   }
 

@@ -147,7 +147,8 @@ export class Overlaps {
       else {
         const key = (node.alias ?? node.name).value;
         let group = into.groups.get(key);
-        if (group === undefined) into.groups.set(key, (group = { nodes: [], branches: [], steps: 0 }));
+        if (group === undefined)
+          into.groups.set(key, (group = { nodes: [], branches: [], steps: 0 }));
         group.nodes.push(node);
         if (node.selectionSet) group.branches.push(node);
         group.steps += this.outline.comparisonSteps.get(node) ?? 0;

@@ -1,9 +1,4 @@
-import {
-  isAbstractType,
-  isEnumType,
-  type GraphQLNamedType,
-  type GraphQLSchema,
-} from 'graphql';
+import { isAbstractType, isEnumType, type GraphQLNamedType, type GraphQLSchema } from 'graphql';
 import { RATES } from './rates.ts';
 
 interface SuggestionSteps {
