@@ -13,14 +13,14 @@ export const REPEATS_FRAGMENTS = major === 16 && minor < 11;
 /** What the installed graphql spends on each thing, in steps of about 0.1 µs, as measured. */
 export const RATES = {
   /** Two fields with one response key. */
-  fieldPair: PRINTS_ALWAYS ? 50 : 1,
+  fieldPair: PRINTS_ALWAYS ? 50 : major === 16 && !CACHES_ARGUMENTS ? 2 : 1,
   /** Two selections or fragments, and each response key in the first. */
   selectionPair: 3,
   responseKey: CACHES_ARGUMENTS ? 0.3 : 1.5,
   /** An argument, and each part of its value, whenever its field is compared. */
   argument: CACHES_ARGUMENTS ? 1 : 25,
   valuePart: CACHES_ARGUMENTS ? 0 : 8,
-  valueCharacter: CACHES_ARGUMENTS ? 0.001 : 0.05,
+  valueCharacter: CACHES_ARGUMENTS ? 0.001 : 0.12,
   /** A node that a rule passes on a walk of its own. */
   visit: 1,
   /** An error's location, which is found by reading the document from its start. */
