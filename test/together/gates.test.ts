@@ -38,12 +38,10 @@ describe.each(hosts)('on $name', (host) => {
     test.each([undefined, null, 0, '', Promise.resolve(false)])(
       'stays on for %o',
       async (value) => {
-        expect(await ask(value)).toEqual({
-          secret: null,
-          // Before parsing there is no context yet, so a right function may give `undefined` there.
-          reported:
-            gate === 'tokens' ? [] : [expect.stringContaining('"enabled" must return true or')],
-        });
+        const report = expect.stringContaining('"enabled" must return true or');
+        // Before parsing there is no context yet, so a right function may give `undefined` there.
+        const reported = gate === 'tokens' ? [] : [report];
+        expect(await ask(value)).toEqual({ secret: null, reported });
       },
     );
   });
