@@ -217,8 +217,13 @@ describe('no GraphQL response', () => {
   });
 
   test("the executor's own timeout rejects all", async () => {
-    shop.intercept = () => true;
-    const executor = buildHTTPExecutor({ endpoint: shop.endpoint, timeout: 5 });
+    // A real request could reach the shop after its timeout, and be counted in the next test.
+    const fetch = (_, { signal }) =>
+      new Promise((_resolve, reject) => {
+        signal.throwIfAborted();
+        signal.addEventListener('abort', () => reject(signal.reason));
+      });
+    const executor = buildHTTPExecutor({ endpoint: shop.endpoint, timeout: 5, fetch });
     const message = expect.stringMatching(/^Remote "shop" failed: /);
     expect(await failuresOf(shop.remote({ executor }))).toMatchObject([{ message }, { message }]);
   });

@@ -128,11 +128,12 @@ export function useShop(plugins = []) {
   beforeAll(async () => {
     await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
     shop.endpoint = `http://127.0.0.1:${server.address().port}/graphql`;
-    shop.executor = buildHTTPExecutor({
+    const options = {
       endpoint: shop.endpoint,
-      deduplicateInflightRequests: false,
       headers: ({ context }) => (context?.token ? { authorization: context.token } : {}),
-    });
+    };
+    // All requests of one HTTP executor listen to one signal of its own, and Node warns at eleven.
+    shop.executor = (request) => buildHTTPExecutor(options)(request);
   });
   beforeEach(() => {
     Object.assign(shop, { requests: [], calls: [], count: 0, intercept: undefined });

@@ -10,6 +10,7 @@ import { nameNode, selectionSetOf } from '../query/ast-nodes.ts';
 import { wrapInFragments, type KeyedField } from '../query/keyed-fields.ts';
 import type { Load } from '../query/load.ts';
 import { fillTemplate, renameVariables } from '../query/rename-variables.ts';
+import { isOperationLabel } from '../query/response-paths.ts';
 
 type Rename = (name: string) => string;
 
@@ -75,6 +76,8 @@ export class MergedField {
   private grow(id: string, keyed: KeyedField, rename: Rename): MergedField {
     const byAlias = (this.byAlias ??= new Map());
     let alias = keyed.occurrences[0].field.name.value;
+    // At the start of an error's path, `query` could mean the operation as well as such a field.
+    if (this.callers[0].parent === undefined && isOperationLabel(alias)) alias = '_query';
     for (let next = byAlias.size; byAlias.has(alias); next++) alias = `_${next}`;
     const mergedField = new MergedField(alias, byAlias.size);
     byAlias.set(alias, mergedField);

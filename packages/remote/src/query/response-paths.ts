@@ -17,6 +17,11 @@ export function responseKeyOf(field: FieldNode): string {
   return (field.alias ?? field.name).value;
 }
 
+/** Some servers begin an error's path with the operation: `query`, `Mutation`, `query Name`. */
+export function isOperationLabel(segment: unknown): boolean {
+  return typeof segment === 'string' && /^(?:query|mutation)(?: \w+)?$/i.test(segment);
+}
+
 export function responseKeysOf(fields: readonly FieldNode[]): string[] {
   return [...new Set(fields.map(responseKeyOf))];
 }

@@ -3,8 +3,10 @@ import type { ExecutionResult, Executor } from '@graphql-tools/utils';
 import { isAsyncIterable } from '@sluice/core';
 import type { FetchOptions } from '@sluice/loaders';
 import type { DocumentNode, OperationTypeNode } from 'graphql';
-import { copy, getOwn, isRecord, type Data } from '../json/values.ts';
+import { getOwn, isRecord, type Data } from '../json/values.ts';
 import type { Load } from '../query/load.ts';
+import { withStandardPaths } from './error-paths.ts';
+import { joinPayloads } from './join-payloads.ts';
 import type { Reply, ReplyError } from './reply.ts';
 
 interface Request {
@@ -34,30 +36,23 @@ export function createSender(
     let result: unknown;
     try {
       result = await executor({ ...request, context: context as Data, signal });
-      if (isAsyncIterable(result)) result = await lastOf(result as AsyncIterable<ExecutionResult>);
+      if (isAsyncIterable(result))
+        result = await joinPayloads(result as AsyncIterable<ExecutionResult>);
     } catch (cause) {
       signal.throwIfAborted();
       throw failed(owner, cause);
     }
+    if (getOwn(result, 'hasNext') === true) {
+      signal.throwIfAborted();
+      throw cutShort(owner, (result as ExecutionResult).errors?.at(-1));
+    }
     const reply = replyOf(owner, result);
     const failure = reply.data == null ? reply.errors.find(isTransportFailure) : undefined;
-    if (failure === undefined) return reply;
+    if (failure === undefined) return withStandardPaths(reply, request.document);
     signal.throwIfAborted();
     if (failure.extensions?.code !== 'RESPONSE_VALIDATION_FAILED') throw failed(owner, failure);
     throw noResponse(owner, failure, getOwn(failure.extensions.response, 'status'));
   };
-}
-
-/** The whole result of a stream, whether its payloads are patches or each the result so far. */
-async function lastOf(payloads: AsyncIterable<ExecutionResult>): Promise<unknown> {
-  // Loaded here, as it takes longer to load than all of this library.
-  const { mergeIncrementalResult } = await import('@graphql-tools/utils');
-  let executionResult: ExecutionResult = {};
-  for await (const payload of payloads) {
-    if (payload.data !== undefined && !payload.path) executionResult = copy(payload);
-    else mergeIncrementalResult({ incrementalResult: copy(payload), executionResult });
-  }
-  return executionResult;
 }
 
 function replyOf(owner: string, result: unknown): Reply {
@@ -85,6 +80,11 @@ function isTransportFailure({ path, extensions, originalError }: ReplyError): bo
 function failed(owner: string, cause: unknown): Error {
   const reason = isRecord(cause) && typeof cause.message === 'string' ? `: ${cause.message}` : '.';
   return new Error(`${owner} failed${reason}`, { cause });
+}
+
+function cutShort(owner: string, cause: unknown): Error {
+  const message = `${owner} ended its response before the last part.`;
+  return new Error(message, cause === undefined ? undefined : { cause });
 }
 
 function noResponse(owner: string, cause?: unknown, status?: unknown): Error {

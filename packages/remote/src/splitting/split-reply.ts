@@ -32,7 +32,12 @@ export function splitReply(
   const { root } = merged;
   const failures = errors.map((error) => locate(root, error));
   const general = errors.filter((_, index) => failures[index] === undefined);
-  if (data == null && isQueryAtFault(general)) return suspectsOf(merged, general);
+  // A path that leaves the document, as to an argument, does not tell whose selection is invalid.
+  const unowned = errors.filter((_, index) => {
+    const failure = failures[index];
+    return failure === undefined || failure.depth < failure.path.length;
+  });
+  if (data == null && isQueryAtFault(unowned)) return suspectsOf(merged, unowned);
 
   const errorsOf = errorsByLoad(root, errors, failures);
   const bystanders = new Set<Load>();
