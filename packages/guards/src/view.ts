@@ -19,6 +19,7 @@ import { forbidden } from './rules.ts';
 import { byRuntimeType } from './runtime-type.ts';
 import type { Member } from './schema/coordinates.ts';
 import { screenResults, type Judge } from './screen.ts';
+import { subgraphHandler } from './subgraph.ts';
 
 /** The schema as it is for one outcome of the rules, with all that is cached for that outcome. */
 export class View {
@@ -61,17 +62,15 @@ export class View {
   }
 
   /** What a field of this view needs, since its resolver was written for the full schema. */
-  handlerFor({ type, field }: FieldSite): FieldHandler | undefined {
+  handlerFor(site: FieldSite): FieldHandler | undefined {
+    const { type, field } = site;
     const { args } = (this.full.getType(type.name) as GraphQLObjectType).getFields()[field.name];
     const restore: Around | undefined = this.defaults.areIncomplete(args)
       ? (call, next) => next(this.defaults.restore(args, call.args))
       : undefined;
     const judge = this.judgeOf(getNamedType(field.type));
     const screen = judge && screenResults(field.type, judge);
-    const around: Around | undefined =
-      restore && screen
-        ? (call, next) => screen(call, () => restore(call, next))
-        : (restore ?? screen);
+    const around = nest(screen, nest(restore, subgraphHandler(site, this.full, this.hidden)));
     return around && { around, subscribe: restore };
   }
 
@@ -89,4 +88,9 @@ export class View {
     if (names.size === 0) return undefined;
     return byRuntimeType(type, (name) => (names.has(name) ? forbidden('object') : undefined));
   }
+}
+
+function nest(outer: Around | undefined, inner: Around | undefined): Around | undefined {
+  if (!outer || !inner) return outer ?? inner;
+  return (call, next) => outer(call, (args) => inner(call, (own) => next(own ?? args)));
 }
