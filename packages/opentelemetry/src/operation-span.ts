@@ -22,6 +22,7 @@ import { print } from 'graphql';
 import { ErrorRecorder, markFailed } from './error-recorder.ts';
 import { phaseFailureOf, TIMEOUT } from './error-type.ts';
 import type { OpenTelemetryOptions } from './options.ts';
+import { variablesJson } from './variables-json.ts';
 
 /** The most that is kept of a name or a path, which clients choose. */
 export const MAX_NAME = 256;
@@ -143,8 +144,7 @@ export class OperationSpan {
     else if (options.document === 'redacted') text = operation.signature;
     if (text !== '') span.setAttribute('graphql.document', text.slice(0, MAX_TEXT));
     if (valueFor(options.variables ?? false, operation)) {
-      const json = JSON.stringify(operation.variables);
-      span.setAttribute('graphql.variables', json.slice(0, MAX_TEXT));
+      span.setAttribute('graphql.variables', variablesJson(operation.variables, MAX_TEXT));
     }
   }
 }

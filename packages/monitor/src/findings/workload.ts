@@ -4,6 +4,7 @@ import { valueFromASTUntyped, visit, type ArgumentNode, type DocumentNode } from
 
 const SIZE_NAME = /^(?:first|last|take|top|n|num)$|(?:limit|size|(?<!ac)count|per_?page|results)$/i;
 const MAX_DEPTH = 32;
+const MAX_TEXT = 64;
 const MAX_VISITS = 20_000;
 
 const argumentsByDocument = new WeakMap<DocumentNode, ArgumentNode[]>();
@@ -48,12 +49,17 @@ function sizesOf(run: Run): unknown[] {
   function collect(name: string, value: unknown, depth: number): void {
     if (visits++ > MAX_VISITS || value == null || depth === MAX_DEPTH) return;
     if (Array.isArray(value)) {
-      sizes.push(name, magnitude(value.length));
+      sizes.push(name.slice(0, MAX_TEXT), magnitude(value.length));
     } else if (typeof value === 'object') {
-      for (const [key, inner] of Object.entries(value)) collect(key, inner, depth + 1);
+      // Each byte of an upload would be an entry.
+      if (ArrayBuffer.isView(value)) return;
+      for (const key of Object.keys(value)) {
+        if (visits > MAX_VISITS) return;
+        collect(key, (value as Record<string, unknown>)[key], depth + 1);
+      }
     } else if (name === 'if' || SIZE_NAME.test(name)) {
       // `if` is the argument of @skip and @include.
-      sizes.push(name, value);
+      sizes.push(name.slice(0, MAX_TEXT), String(value).slice(0, MAX_TEXT));
     }
   }
   const variables = variablesOf(run);
