@@ -1,5 +1,6 @@
 import { ignore } from '@sluice/executor';
 import { DEADLINE, type Payload } from '../extension/services.ts';
+import { onAbort } from '../scope/abort-listeners.ts';
 import { frames, type EventFrame, type Frame } from '../scope/frame.ts';
 import type { Scope } from '../scope/scope.ts';
 import type { Lifecycle } from './lifecycle.ts';
@@ -15,6 +16,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
   private readonly source: AsyncIterator<Payload>;
   private readonly requestSignal: AbortSignal | undefined;
   private readonly onClientGone = (): void => void this.return().catch(ignore);
+  private readonly unlisten: (() => void) | undefined = undefined;
   private closing: Promise<unknown> | undefined = undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -24,7 +26,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
     // A host neither reads nor closes a stream whose client has left before the first payload.
     this.requestSignal = lifecycle.scope.run!.operation.request?.signal;
     if (this.requestSignal?.aborted) this.onClientGone();
-    else this.requestSignal?.addEventListener('abort', this.onClientGone);
+    else if (this.requestSignal) this.unlisten = onAbort(this.requestSignal, this.onClientGone);
   }
 
   [Symbol.asyncIterator](): this {
@@ -67,7 +69,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
 
   protected close(error?: unknown): void {
     this.closed = true;
-    this.requestSignal?.removeEventListener('abort', this.onClientGone);
+    this.unlisten?.();
     this.lifecycle.end(error);
   }
 
@@ -80,7 +82,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
 
   protected dropSource(): void {
     this.closed = true;
-    this.requestSignal?.removeEventListener('abort', this.onClientGone);
+    this.unlisten?.();
     this.closeSource().catch(ignore);
   }
 

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { ExecutionArgs, ExecutionResult, GraphQLSchema } from 'graphql';
 import type { SelectedOperation } from '../operation/operation.ts';
+import { onAbort } from './abort-listeners.ts';
 import { now } from './clock.ts';
 import { emptyState, type StateKey } from './state-key.ts';
 
@@ -121,11 +122,11 @@ export class Scope {
     };
     follow();
     if (this.ended) return;
-    for (const source of sources) source.addEventListener('abort', follow);
+    const stops = sources.map((source) => onAbort(source, follow));
     this.unlisten = () => {
       // The executor may hear of the abort first, and end the scope before our listener runs.
       follow();
-      for (const source of sources) source.removeEventListener('abort', follow);
+      for (const stop of stops) stop();
     };
   }
 }
