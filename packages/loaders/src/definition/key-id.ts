@@ -24,7 +24,9 @@ const isEnumerable = Object.prototype.propertyIsEnumerable;
 
 /**
  * Keys compare by value, and `1`, `1n` and `"1"` are one key: an `ID` arrives as a string, and
- * drivers differ in how they return integers.
+ * drivers differ in how they return integers. Dates, buffers, sets and maps compare by content.
+ * Another class's instance counts as its `toJSON()`, else its own properties, else its `toString()`.
+ * One whose state cannot be seen whole equals only itself.
  */
 export function keyId(key: unknown): KeyId {
   if (typeof key === 'number' || typeof key === 'boolean') return key;
@@ -33,9 +35,27 @@ export function keyId(key: unknown): KeyId {
   return MARK + encode(key, true, 0);
 }
 
-/** Params compare by value too, but there `1` and `"1"` differ. */
+/**
+ * Params compare by value too, but there `1` and `"1"` differ. An instance that cannot be compared,
+ * such as a transaction's connection, equals only itself, as the params or as one of their members.
+ */
 export function paramsId(params: unknown): string {
-  return params === undefined ? '' : encode(params, false, 0);
+  if (params === undefined) return '';
+  try {
+    return encode(params, false, 0);
+  } catch (error) {
+    if (typeof params !== 'object' || params === null) throw error;
+    if (!isPlainObject(params)) return OPAQUE + identityOf(params);
+    return fieldsOf(params, Reflect.ownKeys(params), (member) =>
+      isPlainObject(member) ? encode(member, false, 0) : paramsId(member),
+    );
+  }
+}
+
+function isPlainObject(value: unknown): boolean {
+  return (
+    typeof value === 'object' && value !== null && traitsOf(Object.getPrototypeOf(value)).isPlain
+  );
 }
 
 /** Whether the key is or holds an object that equals only itself. */
