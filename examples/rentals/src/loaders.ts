@@ -18,6 +18,20 @@ export const rentals = defineLoader({
   key: (rental) => rental.id,
 });
 
+/** The latest `first` bookings of each rental. A plain `LIMIT` would limit the whole batch. */
+export const latestBookings = defineLoader({
+  name: 'latestBookings',
+  fetch: (ids: readonly number[], { context, params }: FetchOptions<{ first: number }, Context>) =>
+    context.sql<Booking>(
+      `SELECT latest.* FROM unnest($1::int[]) AS rental(id), LATERAL (
+         SELECT * FROM sluice_rentals.bookings WHERE rental_id = rental.id ORDER BY id DESC LIMIT $2
+       ) latest ORDER BY latest.id DESC`,
+      ids,
+      params.first,
+    ),
+  groupBy: (booking) => booking.rental_id,
+});
+
 export const bookingsByRental = defineLoader({
   name: 'bookingsByRental',
   fetch: (ids: readonly number[], { context }: Options) =>

@@ -1,6 +1,6 @@
 import { createSchema } from 'graphql-yoga';
 import type { Context } from './context.ts';
-import { bookingsByRental, rentals, users } from './loaders.ts';
+import { bookingsByRental, latestBookings, rentals, users } from './loaders.ts';
 import type { Booking, Rental, User } from './rows.ts';
 import { typeDefs } from './type-defs.ts';
 
@@ -103,6 +103,10 @@ export const schema = createSchema<Context>({
     Rental: {
       owner: users.field((rental: Rental) => rental.owner_id),
       bookings: bookingsByRental.field((rental: Rental) => rental.id),
+      latestBookings: latestBookings.field(
+        (rental: Rental) => rental.id,
+        (args: { first: number | null }) => ({ first: pageSize('first', args.first) }),
+      ),
       // A DELIBERATE N+1, for the monitor to find. To mend it, sum `bookingsByRental.load(rental.id)`.
       nightsSold: (rental: Rental, _: unknown, { sql }: Context) =>
         countOf(

@@ -44,6 +44,7 @@ export const typeDefs = /* GraphQL */ `
     price: Int!
     owner: User!
     bookings: [Booking!]! @listSize(assumedSize: 5)
+    latestBookings(first: Int = 3): [Booking!]!
     "A deliberate N+1: one statement for each rental. Find it in the inspector."
     nightsSold: Int @cost(weight: 10)
   }

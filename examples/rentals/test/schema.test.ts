@@ -26,10 +26,20 @@ test('the sample query has no N+1', async () => {
 
 test('of all the fields of a rental, only nightsSold is an N+1', async () => {
   const result = await harness.execute(
-    '{ rentals { nodes { id title price owner { id } bookings { rental { id } } nightsSold } } }',
+    '{ rentals { nodes { id title price owner { id } bookings { rental { id } } latestBookings { id } nightsSold } } }',
   );
   expect(result.data.rentals.nodes).toCoverAllFields(schema.getType('Rental'));
   expect(result).toBeBatched({ knownOffences: ['Rental.nightsSold'] });
+});
+
+test('the latest bookings of all rentals take one statement', async () => {
+  const { data, calls } = await harness.execute(
+    '{ rentals { nodes { bookings { id } latestBookings(first: 2) { id } } } }',
+  );
+  expect(calls.filter(({ loader }) => loader === 'latestBookings')).toHaveLength(1);
+  for (const { bookings, latestBookings } of data.rentals.nodes) {
+    expect(latestBookings).toEqual(bookings.toReversed().slice(0, 2));
+  }
 });
 
 test("a guest's email is for the guest and the owner only", async () => {
