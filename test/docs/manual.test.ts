@@ -1,6 +1,5 @@
-import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { useLimits, useLogContext } from 'graphql-sluice';
@@ -10,20 +9,17 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { gate, range } from '../support/async.ts';
 import { clientOf, isGraphql17, yogaHost } from '../support/hosts.ts';
 import { listen } from '../support/http.ts';
+import { codeBlocks, extract, typeErrorsIn } from './extract.ts';
 
-const extracted = join(import.meta.dirname, 'extracted');
-rmSync(extracted, { recursive: true, force: true });
-mkdirSync(extracted);
+const blocks = ['README.md', 'docs/recipes.md']
+  .flatMap((path) => codeBlocks(readFileSync(path, 'utf8')))
+  .filter(({ language }) => language === 'ts');
+const files = Object.fromEntries(blocks.map(({ text }, at) => [`${at}.ts`, text]));
+const extracted = extract('manual', files);
 
 /** Everything that the code blocks of these pages export. */
 const manual = {};
-for (const [page, path] of Object.entries({ readme: 'README.md', recipes: 'docs/recipes.md' })) {
-  for (const { 1: code, index } of readFileSync(path, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)) {
-    const file = join(extracted, `${page}-${index}.ts`);
-    writeFileSync(file, code);
-    Object.assign(manual, await import(file));
-  }
-}
+for (const file of Object.keys(files)) Object.assign(manual, await import(join(extracted, file)));
 
 function serve(directive, plugins, price = ({ id }) => id * 10) {
   const cached = directive.includes('@cached') ? '@cached(seconds: 60)' : '';
@@ -105,14 +101,7 @@ test('the collector gets the trace, and the client does not', async () => {
 });
 
 test.skipIf(isGraphql17)('that code compiles in strict mode', { timeout: 180_000 }, async () => {
-  const config = { extends: '../../../tsconfig.json', include: ['*.ts'], exclude: [] };
-  writeFileSync(join(extracted, 'tsconfig.json'), JSON.stringify(config));
-  const outcome = await new Promise((resolve) => {
-    execFile('node_modules/.bin/tsc', ['-p', extracted], (error, stdout) =>
-      resolve([stdout, error]),
-    );
-  });
-  expect(outcome).toEqual(['', null]);
+  expect(await typeErrorsIn(extracted)).toBe('');
 });
 
 test('every link in the manual leads somewhere', () => {

@@ -46,7 +46,10 @@ export interface FieldHooks<Context = unknown> {
    * only. `next` returns the value or a promise of it. A throw fails the field.
    */
   around?(call: ResolverCall<Context>, next: (args?: Record<string, unknown>) => unknown): unknown;
-  /** Called once the value has arrived or failed. A throw goes to `onError`. */
+  /**
+   * Called once the value has arrived or failed, with the promises in a list but not the items of a
+   * generator. A throw goes to `onError`.
+   */
   after?(call: ResolverCall<Context>, outcome: FieldOutcome): unknown;
 }
 
@@ -67,12 +70,19 @@ export interface BatchOutcome {
 type AfterHook<Outcome> = (outcome: Outcome) => unknown;
 
 export interface InstrumentationOptions<Context = unknown> extends PluginOptions<Context> {
-  /** Called before each operation and each subscription event. Its after-hook is called exactly once. */
+  /**
+   * Called before each operation and each subscription event. Its after-hook is called exactly
+   * once.
+   */
   operation?: (
     operation: Operation<Context>,
     details: OperationDetails,
   ) => AfterHook<OperationOutcome> | void;
-  /** Asked once for each field of the schema. A field that gets no hooks pays nothing. */
+  /**
+   * Asked once for each field of the schema. A field that gets no hooks pays nothing. A custom
+   * `fieldResolver` still runs; a plugin that adds one by wrapping the execute function must be
+   * listed after this one.
+   */
   field?: (field: SchemaField) => FieldHooks<Context> | false | null | void;
   /** Called before each fetch of a loader. */
   batch?: (batch: BatchInfo, operation: Operation<Context>) => AfterHook<BatchOutcome> | void;

@@ -38,7 +38,12 @@ const RESCUES: Rule = {
   test: (value) => Array.isArray(value) && value.every((rescue) => CLASS.test(rescue?.type)),
 };
 
-/** Maps resolvers' errors by class. Where several classes match, the most specific wins. */
+/**
+ * Maps resolvers' errors by class. Where several classes match, the most specific wins. It covers
+ * errors that are thrown, returned, items of a list or raised in a batch. For a subscription's
+ * `subscribe`, the handler must throw or return another source. An async generator that throws ends
+ * its list there, whatever the handler returns.
+ */
 export function useRescue<Context = unknown>(
   rescues: readonly Rescue[],
   options: PluginOptions<Context> = {},

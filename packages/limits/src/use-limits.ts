@@ -12,7 +12,15 @@ interface YogaHooks {
   };
 }
 
-/** Refuses an operation that is too deep, too dear or too large, before any resolver runs. */
+/**
+ * Refuses an operation that is too deep, too complex or too large, before any resolver runs.
+ *
+ * Fields with one response key count once, and `@skip` and `@include` are honoured. A fragment with
+ * `@defer` is priced by itself. What guards hide from a viewer still prices the fields that they see.
+ * Figures stop at `Number.MAX_SAFE_INTEGER`, which is also the price of a complexity function that
+ * throws or returns no number. graphql 17's fragment arguments are refused. Prices are kept with the
+ * parsed document, so without a parse cache each request is priced afresh.
+ */
 export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {}): SluicePlugin {
   assertLimitsOptions(options as LimitsOptions);
   const settings = { ...options } as LimitsOptions;

@@ -42,7 +42,11 @@ interface Shared {
   users: number;
 }
 
-/** Gives each operation its loaders. Disabled, every load still works, fetched alone and uncached. */
+/**
+ * Gives each operation its loaders. Disabled, every load still works, fetched alone and uncached.
+ * On a stock executor with no other plugin, models' methods are watched only once a query has met
+ * one, so that first run may split a batch.
+ */
 export function useLoaders<Context = unknown>(options: LoadersOptions<Context> = {}): SluicePlugin {
   assertOptions('useLoaders', options, RULES);
   const { enabled = true, onError, lazy: lazyClasses = [] } = options;

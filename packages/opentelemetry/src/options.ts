@@ -28,16 +28,25 @@ export interface OpenTelemetryOptions<Context = unknown> extends PluginOptions<C
   meterProvider?: MeterProvider;
   /**
    * The fields that get spans and metrics. Default `'resolvers'`: those with a resolver of their
-   * own. A function is asked once for each field. If it throws, the field is left out.
+   * own. A function is asked once for each field. If it throws, the field is left out. `'all'` and
+   * a function make sampled operations watch every property, and under graphql-jit all operations.
+   * The items of a list share a span, so an attribute that a resolver sets on it is overwritten by
+   * the next item.
    */
   fields?: FieldChoice;
-  /** Whether an operation's fields are timed for the metrics, sampled or not. Default `true`. */
+  /**
+   * Whether an operation's fields are timed for the metrics, sampled or not. Default `true`. The
+   * histograms get one measurement for each field of an operation: the mean of its calls.
+   */
   fieldMetrics?: PerOperation<boolean, Context>;
   /** The operation names that may label metrics. Any other becomes `_OTHER`. Default: no such label. */
   operationNames?: readonly string[];
   /** Whether an operation's span is named `query Name` in place of `query`. Default `false`. */
   nameInSpan?: boolean;
-  /** What `graphql.document` holds. `'redacted'` has `_` for each literal. Default `'none'`. */
+  /**
+   * What `graphql.document` holds. `'redacted'` has `_` for each literal. Default `'none'`. It is
+   * cut at 16,384 characters, as the variables are.
+   */
   document?: Disclosure;
   /** Whether the variables are recorded, as JSON in `graphql.variables`. Default `false`. */
   variables?: PerOperation<boolean, Context>;

@@ -7,7 +7,11 @@ import type { RemoteResult } from './sending/reply.ts';
 export interface RemoteOptions {
   /** Names the remote in traces, logs and errors. Unique among the loaders of an operation. */
   name: string;
-  /** Sends one request. It gets the operation's `context` and `signal`. */
+  /**
+   * Sends one request. It gets the operation's `context` and `signal`. Leave the `retry` of
+   * `buildHTTPExecutor` off, as it also resends mutations. On Node 20 that executor may print a
+   * harmless `MaxListenersExceededWarning`.
+   */
   executor: Executor;
   /** The most loads for one request, and the most keys for one of `byKey`. Default 100. */
   maxBatchSize?: number;
@@ -29,13 +33,24 @@ export interface ByKeyOptions<Key, Row, Result = Data> extends Partial<LoaderOpt
   query: RemoteQuery<Result, never>;
   /** The variable that gets the keys, without its `$`. */
   variable: string;
-  /** Finds the rows in `data`: a function, or a path such as `'shop.users'`. Default: the root field. */
+  /**
+   * Finds the rows in `data`: a function, or a path such as `'shop.users'`. Default: the root
+   * field.
+   */
   rows?: string | ((data: Result) => Iterable<Row | null | undefined> | Untyped<Result>);
 }
 
 export interface Remote {
   readonly name: string;
-  /** What the remote answers to this operation. Rejects only if there is no GraphQL response. */
+  /**
+   * What the remote answers to this operation. Rejects only if there is no GraphQL response. An
+   * error has its path in this query, so a resolver should throw a new one.
+   *
+   * A query is sent as written if it is alone, has `@defer`, `@stream` or custom directives on named
+   * fragments, or expands past 10,000 selections. Without the schema, `{ name }` and
+   * `{ ... on User { name } }` are asked separately. A field that is selected twice under different
+   * conditions takes the place of its first mention.
+   */
   load<Result = Data, Variables extends object = Data>(
     query: RemoteQuery<Result, Variables>,
     variables?: NoInfer<Variables>,
@@ -45,7 +60,10 @@ export interface Remote {
     query: RemoteQuery<unknown, never>,
     variables?: object,
   ): Promise<Value>;
-  /** A loader of one row for each key, `null` if there is none. */
+  /**
+   * A loader of one row for each key, `null` if there is none. An error in a row fails its key. Where
+   * an error takes a row with it, the keys in doubt are asked again apart.
+   */
   byKey<Key = string | number, Row = Data, Result = Data>(
     options: ByKeyOptions<Key, Row, Result> & { key: (row: Row) => unknown; groupBy?: never },
   ): Loader<Key, Row | null, Data | undefined>;

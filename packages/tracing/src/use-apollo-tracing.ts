@@ -14,7 +14,10 @@ import { Recorder } from './recorder.ts';
 import type { ApolloTrace } from './trace.ts';
 
 export interface ApolloTracingOptions<Context = unknown> extends PluginOptions<Context> {
-  /** Whether the client gets `extensions.tracing`. Default `true`. If it throws, the client does not. */
+  /**
+   * Whether the client gets `extensions.tracing`. Default `true`. If it throws, the client does
+   * not. For a request that fails to parse or validate, the context is not built yet.
+   */
   expose?: PerOperation<boolean, Context>;
   /** Gets each finished trace, also when `expose` is false. A throw goes to `onError`. */
   onTrace?: (trace: ApolloTrace, operation: Operation<Context>) => unknown;
@@ -29,7 +32,11 @@ const RULES = {
   maxResolvers: is.nonNegative,
 };
 
-/** Traces each operation in Apollo's format. With no `expose` and no `onTrace`, it records nothing. */
+/**
+ * Traces each operation in Apollo's format. With no `expose` and no `onTrace`, it records nothing,
+ * though beside graphql-jit every field is still wrapped. Other plugins' `onExecuteDone` hooks do
+ * not see the trace.
+ */
 export function useApolloTracing<Context = unknown>(
   options: ApolloTracingOptions<Context> = {},
 ): SluicePlugin {

@@ -23,13 +23,21 @@ export interface BudgetLimiter {
 
 type Key = string | number | null | undefined;
 
+/**
+ * A subscription is charged once. A throttled operation is refunded, so that cheaper ones still fit,
+ * unless the limiter blocks, is a union or bursty, or is in the last second of its window. Until the
+ * refund arrives, others with the same key may be throttled too.
+ */
 export interface Budget<Context = unknown> {
   limiter: BudgetLimiter;
   /** Who pays. Operations with no key share one budget. A throw fails the operation. */
   key: (operation: Operation<Context>) => Key | PromiseLike<Key>;
   /** Whether operations run uncharged while the store is down. Default `false`: they get a 503. */
   failOpen?: boolean;
-  /** How long the store may take before it counts as down, in milliseconds. Default 2,000. */
+  /**
+   * How long the store may take before it counts as down, in milliseconds. Default 2,000. Raise it
+   * for a limiter with `execEvenly`.
+   */
   timeoutMs?: number;
 }
 

@@ -11,7 +11,10 @@ import type { OperationCost } from '../measuring/figures.ts';
 import { COST_RULES, type CostOptions } from '../prices/cost-options.ts';
 import { BUDGET_RULES, type Budget } from './budget.ts';
 
-/** A figure that equals its limit passes, and `Infinity` turns a limit off. */
+/**
+ * A figure that equals its limit passes, and `Infinity` turns a limit off. A function that returns
+ * no number counts as 0.
+ */
 export interface LimitsOptions<Context = unknown> extends PluginOptions<Context>, CostOptions {
   /** A root field has depth 1. Default 20. */
   maxDepth?: PerOperation<number, Context>;
@@ -19,13 +22,20 @@ export interface LimitsOptions<Context = unknown> extends PluginOptions<Context>
   maxComplexity?: PerOperation<number, Context>;
   /** The most items that all sized fields may return together. Off by default. */
   maxNodes?: PerOperation<number, Context>;
-  /** The most list items that an operation may really return, counted as it runs. Default 1,000,000. */
+  /**
+   * The most list items that an operation may really return, counted as it runs, and for each
+   * subscription event apart. Introspection is not counted. Default 1,000,000.
+   */
   maxListItems?: PerOperation<number, Context>;
   /** The most aliases, with fragments written out. Off by default. */
   maxAliases?: PerOperation<number, Context>;
   /** The most lexical tokens in a document, checked before it is parsed. Default 15,000. */
   maxTokens?: number;
-  /** The bounds on what is under `__schema` and `__type`. Defaults 30, 2,000,000 and 30. */
+  /**
+   * The bounds on what is under `__schema` and `__type`. It adds nothing to the other figures, and
+   * is priced with fixed list sizes: the defaults, 30, 2,000,000 and 30, admit two standard queries
+   * on any schema.
+   */
   introspection?: { maxDepth?: number; maxComplexity?: number; maxAliases?: number };
   /** `measure` calls `onReject` but refuses only a document that is too large. Default `enforce`. */
   mode?: 'enforce' | 'measure';

@@ -1,7 +1,10 @@
 import { getDirectiveExtensions } from '@graphql-tools/utils';
 import type { ConstDirectiveNode } from 'graphql';
 
-/** The SDL of `@cost` and `@listSize`, to add to a schema's type definitions. */
+/**
+ * The SDL of `@cost` and `@listSize`, for a schema that does not declare them itself. A weight that
+ * is no number, or a name that does not exist, throws when the schema is loaded.
+ */
 export const costDirectives: string = `
 "A number, or a string that holds one."
 scalar CostWeight

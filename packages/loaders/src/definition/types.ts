@@ -22,11 +22,15 @@ export interface LoaderOptions<Key> {
   cacheKey?: (key: Key) => unknown;
   /** Whether a value is kept for the rest of the operation. Default `true`. */
   cache?: boolean;
-  /** The most keys for one `fetch`. Default 1,000. */
+  /** The most keys for one `fetch`. Default 1,000, which is below databases' limits. */
   maxBatchSize?: number;
-  /** The most keys that are cached; the oldest go first. Default 250,000. */
+  /** The most keys that are cached; the oldest go first. Default 250,000 for each set of params. */
   maxCacheSize?: number;
-  /** How long a batch may wait for keys that are still coming. Default 10; 0 never waits. */
+  /**
+   * How long a batch may wait for keys that are still coming. Default 10, at most 60,000; 0 never
+   * waits. It does not wait for a resolver that has loaded already, so one that awaits something
+   * different before each of its own loads sends them apart.
+   */
   maxWaitMs?: number;
 }
 
@@ -50,7 +54,10 @@ export interface Loader<Key, Value, Params = undefined, Empty = null> {
   clear(key?: Key): void;
   /** The same loader for one set of parameters, with its own batches and cache. */
   for(params: Params): Loader<Key, Value, Params, Empty>;
-  /** A field that declares its key, so that all its rows can load at once. Both functions must be pure. */
+  /**
+   * A field that declares its key, so that all its rows can load at once. Both functions must be
+   * pure.
+   */
   field<Source, Args = Record<string, unknown>>(
     keyOf: (source: Source, args: Args) => Key,
     paramsOf?: (args: Args) => Params,
