@@ -21,5 +21,4 @@ export default defineConfig({
   // The types of the DataLoader subclass are in `types/`.
   dts: { eager: true, entry: ['**', '!**/dataloader/**'] },
   checks: { pluginTimings: false },
-  logLevel: 'warn',
 });
