@@ -27,7 +27,8 @@ interface Settings {
 
 /** Everything that outlives an operation. */
 export class Monitor {
-  private readonly since = Date.now();
+  /** On Workers the time is 0 until a request runs. */
+  private since = Date.now();
   private readonly statistics = new Statistics();
   private readonly detectors: DurationDetectors;
   private readonly log: FindingLog;
@@ -43,6 +44,7 @@ export class Monitor {
 
   /** An operation that is not sampled is still counted and timed, but its fields are not. */
   observe(scope: Scope, isSampled: boolean): Observer {
+    this.since ||= Date.now();
     const end = (outcome: Outcome, recording?: Recording): void =>
       this.add(scope, outcome, recording);
     return isSampled && !scope.isSubscription ? new Recorder(scope, end) : { end };
@@ -51,7 +53,7 @@ export class Monitor {
   /** Shares its findings and traces with the monitor. */
   view(): MonitorSnapshot {
     return {
-      since: this.since,
+      since: (this.since ||= Date.now()),
       ...this.statistics.figures(),
       findings: this.log.findings(),
       traces: this.traces(),

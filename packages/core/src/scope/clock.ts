@@ -1,4 +1,6 @@
-import { performance } from 'node:perf_hooks';
+// Not an import, which older Workers refuse. Node's own is preferred, as a test may have faked the
+// global before loading us. Either is read once: on Node the global is a slow getter.
+const { performance } = globalThis.process?.getBuiltinModule?.('perf_hooks') ?? globalThis;
 
 /** Milliseconds on the monotonic clock that every event shares. */
 export function now(): number {

@@ -14,13 +14,14 @@ const argumentsByDocument = new WeakMap<DocumentNode, ArgumentNode[]>();
  * into a keyed hash, since a plain hash of a small number is as good as the number.
  */
 export class Workloads {
-  private readonly secret = randomBytes(16);
+  /** Drawn on first use: Workers allow no random bytes outside a request. */
+  private secret: Buffer | undefined = undefined;
 
   keyOf(scope: Scope, data: unknown): string {
     const run = scope.run!;
     // The complexity knows the schema's own size arguments, and the response shows any others.
     const sizes = [costOf(scope)?.complexity, magnitude(countItems(data)), sizesOf(run)];
-    const hash = createHmac('sha256', this.secret);
+    const hash = createHmac('sha256', (this.secret ??= randomBytes(16)));
     return hash.update(`${run.operation.fingerprint} ${sizes.join()}`).digest('base64');
   }
 }
