@@ -5,6 +5,7 @@ export {
   hasDirective,
   ignore,
   isAsyncIterable,
+  IS_WORKERS,
   isThenable,
   whenIdle,
   whenReady,

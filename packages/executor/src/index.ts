@@ -21,3 +21,4 @@ export {
   type MaybePromise,
 } from './values/maybe-async.ts';
 export type { Path } from './values/position.ts';
+export { IS_WORKERS } from './values/runtime.ts';

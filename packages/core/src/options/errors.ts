@@ -1,5 +1,5 @@
 import { GraphQLError, type GraphQLErrorOptions } from 'graphql';
-import { isThenable } from '@sluice/executor';
+import { IS_WORKERS, isThenable } from '@sluice/executor';
 
 export type ErrorListener = (error: unknown) => void;
 
@@ -21,7 +21,10 @@ export function httpExtension(http: object): object {
 }
 
 function warn(error: unknown): void {
-  process.emitWarning(error instanceof Error ? error : new Error(inspectThrown(error)));
+  const warning = error instanceof Error ? error : new Error(inspectThrown(error));
+  // By their compatibility date, Workers have no `emitWarning` or one that prints nothing.
+  if (IS_WORKERS) console.warn(warning);
+  else process.emitWarning(warning);
 }
 
 function inspectThrown(thrown: unknown): string {

@@ -1,3 +1,5 @@
+import { IS_WORKERS } from './runtime.ts';
+
 export type MaybePromise<Value> = Value | PromiseLike<Value>;
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -35,12 +37,22 @@ export function closeUnread(stream: unknown): void {
 }
 
 const resolved = Promise.resolve();
+// Taken now, so that batches still go out when a test fakes the timers.
+const { setImmediate: setRealImmediate } = globalThis;
 
 /**
  * Calls `task` once no field can advance. An executor moves from field to field in microtasks, a
- * different number for each. A tick that is queued from a microtask runs after all of them.
+ * different number for each. A tick that is queued from a microtask runs after all of them,
+ * except on Workers, where a tick is only another microtask.
  */
 export function whenIdle(task: () => void): void {
+  if (IS_WORKERS) {
+    try {
+      return void setRealImmediate(task);
+    } catch {
+      // No timer is allowed outside a request, so a tick has to do.
+    }
+  }
   void resolved.then(() => process.nextTick(task));
 }
 

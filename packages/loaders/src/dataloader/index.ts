@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import { currentFrame } from '@sluice/core';
+import { currentFrame, IS_WORKERS } from '@sluice/core';
 // By a private name, which an alias of "dataloader" to this module leaves alone.
 import Base from '#dataloader';
 import { STORES } from '../dispatch/stores.ts';
@@ -10,13 +10,15 @@ interface Internals {
   _batchLoadFn(keys: readonly unknown[]): unknown;
   _batchScheduleFn(dispatch: () => void): void;
   readonly _maxBatchSize: number;
-  readonly _batch: { readonly keys: readonly unknown[] };
+  _batch: { readonly keys: readonly unknown[] } | null;
 }
 
 interface Batches {
   /** The latest, until it is sent. */
   open: ForeignBatch | undefined;
   sending: ForeignBatch | undefined;
+  /** On Workers, the latest of each dispatcher, with DataLoader's own record of it. */
+  apart?: WeakMap<object, [Internals['_batch'], ForeignBatch | undefined]>;
 }
 
 // Not a `#private` field, which a proxy around a loader could not reach.
@@ -33,10 +35,10 @@ export default class DataLoader<K, V, C = K> extends Base<K, V, C> {
   }
 
   override load(key: K): Promise<V> {
-    const promise = super.load(key);
+    const promise = IS_WORKERS ? loadApart(this, super.load, key) : super.load(key);
     const batch = this[BATCHES].open;
     if (batch === undefined) return promise;
-    const { length } = (this as unknown as Internals)._batch.keys;
+    const { length } = (this as unknown as Internals)._batch!.keys;
     const isCached = length === batch.size;
     batch.size = length;
     const frame = currentFrame();
@@ -47,6 +49,25 @@ export default class DataLoader<K, V, C = K> extends Base<K, V, C> {
     if (frame!.kind === 'field' && !isCached) frame!.awaited = promise;
     return promise;
   }
+}
+
+/**
+ * On Workers a request hangs if it waits for the fetch of another. A held batch stays open long
+ * enough for another to join, so each operation gets its own.
+ */
+function loadApart<K, V, C>(
+  loader: DataLoader<K, V, C>,
+  load: (key: K) => Promise<V>,
+  key: K,
+): Promise<V> {
+  const internals = loader as unknown as Internals;
+  const batches = loader[BATCHES];
+  const owner = currentFrame()?.scope.get(STORES)?.dispatcher ?? batches;
+  const apart = (batches.apart ??= new WeakMap());
+  [internals._batch, batches.open] = apart.get(owner) ?? [null, undefined];
+  const promise = load.call(loader, key);
+  apart.set(owner, [internals._batch, batches.open]);
+  return promise;
 }
 
 function takeOverBatches(loader: { readonly name: string | null }, mayHold: boolean): Batches {

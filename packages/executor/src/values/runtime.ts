@@ -1,0 +1,2 @@
+/** Cloudflare Workers, whose `process` looks like Node's and behaves otherwise. */
+export const IS_WORKERS = globalThis.navigator?.userAgent === 'Cloudflare-Workers';
