@@ -270,3 +270,28 @@ test('misuse throws early', () => {
   expect(() => useLogContext({ tags: 'a' })).toThrow('"tags" must be an object');
   expect(() => recordCall()).toThrow('"label" must be a non-empty string');
 });
+
+describe('the headers of context.req', () => {
+  const headers = { 'apollographql-client-name': 'ios', 'x-request-id': 'r1' };
+  const lineWith = (req) => inResolver(logContext, { context: { request: undefined, req } });
+
+  test.each([
+    ['an object', headers],
+    ['an object with a header named get', { ...headers, get: 'it' }],
+    ['a map', new Map(Object.entries(headers))],
+  ])('are read from %s', async (_, headers) => {
+    expect(await lineWith({ headers })).toMatchObject({ clientName: 'ios', requestId: 'r1' });
+  });
+
+  test.each([null, {}, { headers: null }, { headers: { 'graphql-client-name': ['a'] } }])(
+    'name no client in %j',
+    async (req) => {
+      expect(await lineWith(req)).not.toHaveProperty('clientName');
+    },
+  );
+
+  test("give way to a Fetch request's", async () => {
+    const options = { context: { req: { headers } }, headers: { 'x-request-id': 'fetch' } };
+    expect((await inResolver(logContext, options)).requestId).toBe('fetch');
+  });
+});

@@ -9,7 +9,15 @@ const MAX_HEADER_TEXT = 128;
 
 /** A header's text, cut to a length that is safe to keep and to log. */
 export function headerText(operation: Operation, name: string): string | undefined {
-  return operation.request?.headers.get(name)?.slice(0, MAX_HEADER_TEXT) || undefined;
+  const text = operation.request ? operation.request.headers.get(name) : reqHeader(operation, name);
+  return (typeof text === 'string' && text.slice(0, MAX_HEADER_TEXT)) || undefined;
+}
+
+/** Without a Fetch request, hosts pass `req`: Node's has plain headers, and Apollo Server's a map. */
+function reqHeader({ context }: Operation, name: string): unknown {
+  const headers = (context as { req?: { headers?: Record<string, unknown> } } | undefined)?.req
+    ?.headers;
+  return typeof headers?.get === 'function' ? headers.get(name) : headers?.[name];
 }
 
 export function clientOf(operation: Operation): Client {
