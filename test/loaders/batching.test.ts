@@ -291,3 +291,45 @@ test.each(hosts)(
     expect([first.batches, second.batches]).toEqual([[[2, 4]], [[1, 3, 2, 4]]]);
   },
 );
+
+describe.each(hosts)('a list of promises on $name', (host) => {
+  async function ask(name, items) {
+    const schema = createSchema({
+      typeDefs: `type Query { ${name}: [User]! } type User { id: Int!, boss: User }`,
+      resolvers: { Query: { [name]: items } },
+    });
+    const server = host.start({ schema, plugins: [useLoaders()] });
+    return (await server.execute(`{ all: ${name} { id } }`)).data.all.map((user) => user?.id);
+  }
+
+  async function turns(count) {
+    for (let done = 0; done < count; done++) await turn();
+  }
+
+  test('in _entities makes one batch for each link, whatever each item awaits', async () => {
+    const [first, second] = ['first', 'second'].map((name) => recordingLoader(name, PATIENT));
+    async function resolveReference(id) {
+      await turns(id * 2);
+      if (id === 4) return null;
+      await first.load(id);
+      await turns(id * 2);
+      return second.load(id);
+    }
+    expect(await ask('_entities', () => range(4).map(resolveReference))).toEqual([
+      1,
+      2,
+      3,
+      undefined,
+    ]);
+    expect([first.batches, second.batches]).toEqual([[[1, 2, 3]], [[1, 2, 3]]]);
+  });
+
+  test('elsewhere does not hold a load that its items share', async () => {
+    const users = recordingLoader('user', PATIENT);
+    function items() {
+      const shared = users.load(7);
+      return range(3).map(() => shared.then((user) => user));
+    }
+    expect(await ask('users', items)).toEqual([7, 7, 7]);
+  });
+});

@@ -67,6 +67,8 @@ export interface Scheduler {
   readonly hasStrayWork: boolean;
   /** The call has returned and is not finished. `ended` will follow. */
   suspended(call: FieldCall): void;
+  /** A suspended call now has this many unfinished parts, each of which may load by itself. */
+  divided(call: FieldCall, parts: number): void;
   ended(call: FieldCall): void;
   /** More objects will reach this route once `work`, which is no call, has settled. */
   expect(route: Route, work: Promise<unknown>): void;

@@ -83,7 +83,9 @@ class PendingList {
     const { call } = this;
     call.runner.suspensions++;
     suspend(call);
-    return this.followItem(list, call.site.listDepth, this.arrived, 0, call.info.path);
+    const followed = this.followItem(list, call.site.listDepth, this.arrived, 0, call.info.path);
+    this.reportParts();
+    return followed;
   }
 
   private followItem(
@@ -140,5 +142,15 @@ class PendingList {
     // This item's payload resolves now, before the others have settled.
     if (call.isRootMutation) call.scope.get(SCHEDULER)?.invalidate();
     if (--this.pending === 0) call.end(false, this.arrived[0]);
+    else this.reportParts();
+  }
+
+  /**
+   * Each item of Federation's `_entities` is a call of `__resolveReference`. The items of another
+   * list may all hang on one load, which would then be held for nothing.
+   */
+  private reportParts(): void {
+    const { call } = this;
+    if (call.info.fieldName === '_entities') call.scope.get(SCHEDULER)?.divided(call, this.pending);
   }
 }

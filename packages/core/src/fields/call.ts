@@ -107,16 +107,13 @@ export class Call implements FieldCall, RunningCall {
     if (events.hearsFields) events.emitField(this);
   }
 
-  beginWait(): boolean {
-    if (this.waits++ > 0) return false;
-    if (this.startedAt !== 0) this.waitingSince = now();
-    return true;
+  beginWait(): void {
+    if (this.waits++ === 0 && this.startedAt !== 0) this.waitingSince = now();
   }
 
-  endWait(at: number): boolean {
-    if (--this.waits > 0) return false;
+  endWait(at: number): void {
+    if (--this.waits > 0) return;
     if (this.startedAt !== 0 && !this.ended) this.waitMs += Math.max(0, at - this.waitingSince);
-    return true;
   }
 }
 

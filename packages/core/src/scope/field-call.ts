@@ -37,10 +37,9 @@ export interface FieldCall extends ResolverCall {
   awaited: Promise<unknown> | undefined;
   /** For the scheduler's own use. */
   progress: unknown;
-  /** Returns whether the call was running until now. Overlapping waits count once. */
-  beginWait(): boolean;
-  /** Returns whether the call now runs again. */
-  endWait(at: number): boolean;
+  /** Overlapping waits count once in `waitMs`. */
+  beginWait(): void;
+  endWait(at: number): void;
 }
 
 /** The time that a call spent on anything but waiting for batches. */

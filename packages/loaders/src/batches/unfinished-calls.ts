@@ -12,6 +12,8 @@ interface Siblings {
 interface Progress {
   /** How many times it has waited for a loader and gone on. */
   round: number;
+  /** It counts as waiting once it has as many waits as parts. */
+  parts: number;
   /** Missing unless it is counted among them. */
   siblings: Siblings | undefined;
   /** Missing for a leaf, which has no fields to come. */
@@ -64,19 +66,28 @@ export class UnfinishedCalls {
       this.bySite.set(call.site, (siblings = { running: 0, waiting: [] }));
     progress.siblings = siblings;
     if (!call.site.isLeaf) progress.route = call.route;
-    this.tally(progress, call.waits > 0, 1);
+    this.tally(progress, call.waits >= progress.parts, 1);
+  }
+
+  divide(call: FieldCall, parts: number): void {
+    const progress = progressOf(call);
+    this.tally(progress, call.waits >= progress.parts, -1);
+    progress.parts = parts;
+    this.tally(progress, call.waits >= parts, 1);
+    this.onChange();
   }
 
   end(call: FieldCall): void {
     const progress = call.progress as Progress;
-    this.tally(progress, call.waits > 0, -1);
+    this.tally(progress, call.waits >= progress.parts, -1);
     progress.siblings = undefined;
     this.onChange();
   }
 
   wait(call: FieldCall): void {
     const progress = call.progress as Progress | undefined;
-    if (!call.beginWait() || progress?.siblings === undefined) return;
+    call.beginWait();
+    if (progress?.siblings === undefined || call.waits !== progress.parts) return;
     this.tally(progress, false, -1);
     this.tally(progress, true, 1);
     this.onChange();
@@ -84,7 +95,8 @@ export class UnfinishedCalls {
 
   resume(call: FieldCall, at: number): void {
     const progress = call.progress as Progress | undefined;
-    if (!call.endWait(at) || progress === undefined) return;
+    call.endWait(at);
+    if (progress === undefined || call.waits !== progress.parts - 1) return;
     this.tally(progress, true, -1);
     this.tally(progress, false, 1);
     if (progress.round < LAST_ROUND) progress.round++;
@@ -111,5 +123,10 @@ export function skipRound(call: FieldCall): void {
 }
 
 function progressOf(call: FieldCall): Progress {
-  return (call.progress ??= { round: 0, siblings: undefined, route: undefined }) as Progress;
+  return (call.progress ??= {
+    round: 0,
+    parts: 1,
+    siblings: undefined,
+    route: undefined,
+  }) as Progress;
 }

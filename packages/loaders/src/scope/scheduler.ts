@@ -57,6 +57,10 @@ class LoadScheduler implements Scheduler {
     this.stores.dispatcher.calls.suspend(call);
   }
 
+  divided(call: FieldCall, parts: number): void {
+    this.stores.dispatcher.calls.divide(call, parts);
+  }
+
   ended(call: FieldCall): void {
     this.stores.dispatcher.calls.end(call);
   }
