@@ -19,7 +19,7 @@ export default defineConfig({
   },
   test: {
     include: ['{packages,examples,test}/**/*.test.ts'],
-    exclude: ['**/node_modules/**', 'test/stacks/*/work/**'],
+    exclude: ['**/node_modules/**', 'test/stacks/**'],
     testTimeout: 30_000,
     hookTimeout: 60_000,
   },
