@@ -1,4 +1,3 @@
-import type { ExecutionArgs } from 'graphql';
 import { useServer } from 'graphql-ws/use/ws';
 import { createYoga } from 'graphql-yoga';
 import type { WebSocketServer } from 'ws';
@@ -7,14 +6,13 @@ import { schema } from './schema.ts';
 
 const yoga = createYoga({ schema, plugins: sluice() });
 
-type Enveloped = ReturnType<typeof yoga.getEnveloped>;
-const hostOf = (args: ExecutionArgs) => args.rootValue as Enveloped;
+type Host = ReturnType<typeof yoga.getEnveloped>;
 
 export function serve(sockets: WebSocketServer) {
   return useServer(
     {
-      execute: (args) => hostOf(args).execute(args),
-      subscribe: (args) => hostOf(args).subscribe(args),
+      execute: (args) => (args.rootValue as Host).execute(args),
+      subscribe: (args) => (args.rootValue as Host).subscribe(args),
       async onSubscribe({ extra }, _id, params) {
         const host = yoga.getEnveloped({ req: extra.request, params });
         const document = host.parse(params.query);

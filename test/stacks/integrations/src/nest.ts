@@ -1,4 +1,3 @@
-import 'reflect-metadata';
 import { YogaDriver, type YogaDriverConfig } from '@graphql-yoga/nestjs';
 import { Injectable, Module } from '@nestjs/common';
 import {

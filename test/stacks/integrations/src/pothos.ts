@@ -12,7 +12,7 @@ const User = builder.objectRef<UserRow>('User').implement({
 
 const Rental = builder.objectRef<RentalRow>('Rental').implement({
   fields: (t) => ({
-    owner: t.field({ type: User, ...users.field((rental: RentalRow) => rental.ownerId) }),
+    owner: t.field({ type: User, ...users.field((rental) => rental.ownerId) }),
     bookingCount: t.int(counts.field((rental) => rental.id)),
     loadedOwner: t.field({ type: User, resolve: (rental) => users.load(rental.ownerId) }),
     loadedCount: t.int({ resolve: (rental) => counts.load(rental.id) }),
@@ -28,7 +28,7 @@ export const schema = builder.toSchema();
 export function withoutMissing() {
   builder.objectFields(Rental, (t) => ({
     // @ts-expect-error The user may be null.
-    a: t.field({ type: User, ...maybeUsers.field((rental: RentalRow) => rental.ownerId) }),
+    a: t.field({ type: User, ...maybeUsers.field((rental) => rental.ownerId) }),
     // @ts-expect-error The count may be null.
     b: t.int(maybeCounts.field((rental) => rental.id)),
     // @ts-expect-error The user may be null.
