@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
@@ -5,8 +6,30 @@ import { createRequire } from 'node:module';
 const require = createRequire(import.meta.url);
 const here = (path) => new URL(path, import.meta.url);
 
-/** Writes the resolver types that `src/codegen.ts` is checked against. */
 export async function setup() {
+  generatePrismaClient();
+  await generateResolverTypes();
+}
+
+function generatePrismaClient() {
+  // Only migrations run the schema engine. Told that there is one, Prisma downloads none.
+  const env = {
+    ...process.env,
+    CHECKPOINT_DISABLE: '1',
+    PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+  };
+  const args = [
+    'node_modules/prisma/build/index.js',
+    'generate',
+    '--schema',
+    'src/schema.prisma',
+    '--no-hints',
+  ];
+  execFileSync(process.execPath, args, { cwd: here('.'), env });
+}
+
+/** The types that `src/codegen.ts` is checked against. */
+async function generateResolverTypes() {
   const types = await require('@graphql-codegen/core').codegen({
     filename: 'resolver-types.ts',
     schema: require('graphql').parse(readFileSync(here('src/rentals.graphql'), 'utf8')),

@@ -6,14 +6,16 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { connect as drizzle } from './src/drizzle.ts';
 import { connect as kysely } from './src/kysely.ts';
 import { sluice } from './src/plugins.ts';
+import { connect as prisma } from './src/prisma.ts';
 import { connect as sequelize } from './src/sequelize.ts';
 import { listen, post } from './support.ts';
 
 const { DATABASE_URL } = process.env;
+const namespace = `orms_${randomUUID().replaceAll('-', '')}`;
 
 /** With one connection, every statement but the first waits for another caller's to end. */
 async function serve(connect, connections = 1) {
-  const store = connect(DATABASE_URL, connections);
+  const store = connect(DATABASE_URL, connections, namespace);
   const batches = [];
   const users = defineLoader({
     name: 'users',
@@ -48,7 +50,6 @@ const byLoader = (operation) =>
   `/*graphql_field='Rental.owner',graphql_loader='users',graphql_operation='${operation}'*/`;
 
 describe.skipIf(!DATABASE_URL)('SQL tags', () => {
-  const namespace = `orms_${randomUUID().replaceAll('-', '')}`;
   let admin;
 
   beforeAll(async () => {
@@ -69,56 +70,59 @@ describe.skipIf(!DATABASE_URL)('SQL tags', () => {
     await admin.end();
   });
 
-  describe.each(Object.entries({ drizzle, kysely, sequelize }))('through %s', (_, connect) => {
-    test('name the loader of a batch', async () => {
-      const { ask, batches } = await serve(connect, 5);
-      const { data } = await ask('query Owners { rentals { owner { id statement xid } } }');
-      const owners = data.rentals.map(({ owner }) => owner);
-      expect(owners.map(seen)).toEqual([1, 2, 3].map((id) => [id, byLoader('Owners')]));
-      expect([batches, new Set(owners.map(({ xid }) => xid)).size]).toEqual([[[1, 2, 3]], 1]);
-    });
+  describe.each(Object.entries({ drizzle, kysely, prisma, sequelize }))(
+    'through %s',
+    (_, connect) => {
+      test('name the loader of a batch', async () => {
+        const { ask, batches } = await serve(connect, 5);
+        const { data } = await ask('query Owners { rentals { owner { id statement xid } } }');
+        const owners = data.rentals.map(({ owner }) => owner);
+        expect(owners.map(seen)).toEqual([1, 2, 3].map((id) => [id, byLoader('Owners')]));
+        expect([batches, new Set(owners.map(({ xid }) => xid)).size]).toEqual([[[1, 2, 3]], 1]);
+      });
 
-    test('name the caller that waited for a busy pool', async () => {
-      const { ask, batches } = await serve(connect);
-      const names = ['A', 'B', 'C'];
-      const results = await Promise.all(
-        names.map((name) =>
-          ask(`query ${name} { rentals { guests { ...row } owner { ...row } hosts { ...row } } }
+      test('name the caller that waited for a busy pool', async () => {
+        const { ask, batches } = await serve(connect);
+        const names = ['A', 'B', 'C'];
+        const results = await Promise.all(
+          names.map((name) =>
+            ask(`query ${name} { rentals { guests { ...row } owner { ...row } hosts { ...row } } }
             fragment row on Row { id statement }`),
-        ),
-      );
-      expect(
-        results.map(({ data }) =>
-          data.rentals.map(({ guests, owner, hosts }) => [...guests, owner, ...hosts].map(seen)),
-        ),
-      ).toEqual(
-        names.map((name) =>
-          [1, 2, 3].map((id) => [
-            [id, byField('Rental.guests', name)],
-            [id, byLoader(name)],
-            [id, byField('Rental.hosts', name)],
-          ]),
-        ),
-      );
-      expect(batches).toEqual(names.map(() => [1, 2, 3]));
-    });
+          ),
+        );
+        expect(
+          results.map(({ data }) =>
+            data.rentals.map(({ guests, owner, hosts }) => [...guests, owner, ...hosts].map(seen)),
+          ),
+        ).toEqual(
+          names.map((name) =>
+            [1, 2, 3].map((id) => [
+              [id, byField('Rental.guests', name)],
+              [id, byLoader(name)],
+              [id, byField('Rental.hosts', name)],
+            ]),
+          ),
+        );
+        expect(batches).toEqual(names.map(() => [1, 2, 3]));
+      });
 
-    test('name the resolver in transactions that take turns on one connection', async () => {
-      const { ask } = await serve(connect);
-      const fields = ['add', 'put', 'add', 'put'];
-      const results = await Promise.all(
-        fields.map((field, id) =>
-          ask(`mutation M${id} { rows: ${field}(id: ${id}) { id statement xid } }`),
-        ),
-      );
-      for (const [id, { data }] of results.entries()) {
-        const comment = byField(`Mutation.${fields[id]}`, `M${id}`);
-        expect(data.rows.map(seen)).toEqual([
-          [id, comment],
-          [1, comment],
-        ]);
-        expect(data.rows[1].xid).toBe(data.rows[0].xid);
-      }
-    });
-  });
+      test('name the resolver in transactions that take turns on one connection', async () => {
+        const { ask } = await serve(connect);
+        const fields = ['add', 'put', 'add', 'put'];
+        const results = await Promise.all(
+          fields.map((field, id) =>
+            ask(`mutation M${id} { rows: ${field}(id: ${id}) { id statement xid } }`),
+          ),
+        );
+        for (const [id, { data }] of results.entries()) {
+          const comment = byField(`Mutation.${fields[id]}`, `M${id}`);
+          expect(data.rows.map(seen)).toEqual([
+            [id, comment],
+            [1, comment],
+          ]);
+          expect(data.rows[1].xid).toBe(data.rows[0].xid);
+        }
+      });
+    },
+  );
 });
