@@ -13,6 +13,12 @@ export {
   type Path,
   type SelectionContext,
 } from '@sluice/executor';
+export { BlindSpot } from './calls/blind-spot.ts';
+export { HeldCalls, HTTP_CALLS, type HeldCall, type HttpCalls } from './calls/held-calls.ts';
+export { httpLabel, shortLabel } from './calls/labels.ts';
+export { heardFrame, reportCall, reportObservedCall } from './calls/report.ts';
+export { countedSpans, enclosingCall, isSuppressed, isTelemetry } from './calls/telemetry.ts';
+export { watchHttp } from './calls/watch-http.ts';
 export type { Around, Extension, FieldHandler } from './extension/extension.ts';
 export {
   ACTIVE_SPAN,
@@ -59,7 +65,7 @@ export { assertOption, assertOptions, describeValue, is, type Rule } from './opt
 export { didYouMean } from './options/suggest.ts';
 export { Callers } from './scope/callers.ts';
 export { now, toEpochMs } from './scope/clock.ts';
-export { eventsOf, type Observer, type Outcome } from './scope/events.ts';
+export { eventsOf, type ObservedCall, type Observer, type Outcome } from './scope/events.ts';
 export { itemsIn, selfMsOf, type FieldCall, type ResolverCall } from './scope/field-call.ts';
 export { currentFrame, frames, type Batch, type Frame } from './scope/frame.ts';
 export { processWide } from './scope/process-wide.ts';

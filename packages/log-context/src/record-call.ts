@@ -1,4 +1,4 @@
-import { assertOption, currentFrame, eventsOf, is, type Frame, type Scope } from '@sluice/core';
+import { assertOption, heardFrame, is, reportCall } from '@sluice/core';
 
 /**
  * Tells the monitor and the test harness that the running field or batch calls a backend. The label
@@ -6,22 +6,11 @@ import { assertOption, currentFrame, eventsOf, is, type Frame, type Scope } from
  */
 export function recordCall(label: string): void {
   assertOption('recordCall', 'label', label, is.name);
-  const frame = currentFrame();
-  if (frame === undefined) return;
-  for (const scope of scopesOf(frame)) eventsOf(scope).emit('backendCall', label, frame);
+  const frame = heardFrame();
+  if (frame !== undefined) reportCall(label, frame);
 }
 
 /** Whether a call would be heard, so that its label is worth making. */
 export function isRecording(): boolean {
-  const frame = currentFrame();
-  return frame !== undefined && scopesOf(frame).some(hearsCalls);
-}
-
-/** A batch that operations share works for each of them. */
-function scopesOf(frame: Frame): readonly Scope[] {
-  return frame.kind === 'batch' ? frame.scopes : [frame.scope];
-}
-
-function hearsCalls(scope: Scope): boolean {
-  return eventsOf(scope).hearsBackendCalls;
+  return heardFrame() !== undefined;
 }

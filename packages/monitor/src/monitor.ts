@@ -1,6 +1,10 @@
 import {
+  BlindSpot,
   clientOf,
   costOf,
+  watchHttp,
+  type ErrorListener,
+  type HttpCalls,
   type Observer,
   type Operation,
   type Outcome,
@@ -22,8 +26,13 @@ interface Settings {
   readonly slowMs: number;
   readonly cooldownMs: number;
   readonly maxTraces: number;
+  readonly httpCalls: HttpCalls;
+  readonly onError: ErrorListener | undefined;
   report(finding: Finding): void;
 }
+
+/** So many resolvers with no backend in sight are more than health checks. */
+const MANY_RESOLVERS = 1000;
 
 /** Everything that outlives an operation. */
 export class Monitor {
@@ -34,12 +43,18 @@ export class Monitor {
   private readonly log: FindingLog;
   private readonly maxTraces: number;
   private readonly ring: MonitorTrace[] = [];
+  private readonly httpCalls: HttpCalls;
+  private readonly onError: ErrorListener | undefined;
+  private readonly blindSpot = new BlindSpot('The monitor');
   private traced = 0;
+  private watchesHttp = false;
 
-  constructor({ slowMs, cooldownMs, maxTraces, report }: Settings) {
+  constructor({ slowMs, cooldownMs, maxTraces, httpCalls, onError, report }: Settings) {
     this.detectors = new DurationDetectors(slowMs);
     this.log = new FindingLog(cooldownMs, report);
     this.maxTraces = maxTraces;
+    this.httpCalls = httpCalls;
+    this.onError = onError;
   }
 
   /** An operation that is not sampled is still counted and timed, but its fields are not. */
@@ -47,7 +62,17 @@ export class Monitor {
     this.since ||= Date.now();
     const end = (outcome: Outcome, recording?: Recording): void =>
       this.add(scope, outcome, recording);
-    return isSampled && !scope.isSubscription ? new Recorder(scope, end) : { end };
+    if (!isSampled || scope.isSubscription) return { end };
+    if (this.httpCalls && !this.watchesHttp) {
+      this.watchesHttp = true;
+      watchHttp();
+    }
+    return new Recorder(scope, this.httpCalls, end);
+  }
+
+  /** Says why no N+1 can be found, if that is so. */
+  notice(): string | undefined {
+    return this.blindSpot.notice;
   }
 
   /** Shares its findings and traces with the monitor. */
@@ -79,6 +104,7 @@ export class Monitor {
     let trace: MonitorTrace | undefined;
     if (recording !== undefined) {
       for (const row of recording.rows) this.statistics.addField(row);
+      this.checkSight(recording);
       trace = buildTrace({ id: this.traced + 1, operation, client }, scope, outcome, recording);
       this.ring[this.traced++ % this.maxTraces] = trace;
     }
@@ -88,6 +114,12 @@ export class Monitor {
       ...this.detectors.examine(scope, outcome, operation, trace),
     ];
     for (const symptom of symptoms) this.log.add(symptom, operation, trace);
+  }
+
+  private checkSight({ rows, batches, strayCalls }: Recording): void {
+    this.blindSpot.add(0, batches.length > 0 || strayCalls > 0);
+    for (const row of rows) this.blindSpot.add(row.calls, row.backendCalls > 0);
+    this.blindSpot.tellAfter(MANY_RESOLVERS, this.onError);
   }
 }
 

@@ -2,6 +2,7 @@ import {
   assertOptions,
   callSafely,
   createPlugin,
+  HTTP_CALLS,
   is,
   pluginRules,
   valueFor,
@@ -26,6 +27,11 @@ export interface MonitorOptions<Context = unknown> extends PluginOptions<Context
   sampleRate?: PerOperation<number, Context>;
   /** How many recent traces are kept. Default 100. */
   maxTraces?: number;
+  /**
+   * Whether the requests of `fetch` and `node:http` count as backend calls. A function picks them by
+   * label, such as `GET api.example.com/users/:id`. Default true.
+   */
+  httpCalls?: boolean | ((label: string) => boolean);
   /** Serves the inspector page through Yoga. Off by default. */
   inspector?: InspectorOptions | undefined;
 }
@@ -50,6 +56,7 @@ const RULES = {
     expected: 'a whole number, 1 or more',
     test: (value: unknown) => Number.isInteger(value) && (value as number) >= 1,
   },
+  httpCalls: HTTP_CALLS,
   inspector: is.object,
 };
 
@@ -58,12 +65,14 @@ export function useMonitor<Context = unknown>(
   options: MonitorOptions<Context> = {},
 ): MonitorPlugin {
   assertOptions('useMonitor', options, RULES);
-  const { enabled, onError, onFinding, inspector } = options;
+  const { enabled, onError, onFinding, inspector, httpCalls = true } = options;
   const { slowMs = 1000, cooldownMs = 300_000, sampleRate = 1, maxTraces = 100 } = options;
   const monitor = new Monitor({
     slowMs,
     cooldownMs,
     maxTraces,
+    httpCalls,
+    onError,
     report(finding) {
       if (onFinding) callSafely(onError, onFinding, finding);
     },

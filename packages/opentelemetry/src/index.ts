@@ -1,2 +1,3 @@
 export type { OpenTelemetryOptions } from './options.ts';
+export { recordClientSpans } from './record-client-spans.ts';
 export { useOpenTelemetry } from './use-open-telemetry.ts';

@@ -1,5 +1,6 @@
-import { assertOption, assertOptions, is, type Rule } from '@sluice/core';
+import { assertOption, assertOptions, HTTP_CALLS, is, watchHttp, type Rule } from '@sluice/core';
 import { isSchema, Kind, print, type DocumentNode } from 'graphql';
+import { noteRun } from './blind-spots.ts';
 import { objectTypeNamed } from './coordinates.ts';
 import { offencesOf } from './offences.ts';
 import { Recorder } from './recorder.ts';
@@ -17,6 +18,7 @@ const HARNESS_RULES: Record<string, Rule> = {
     expected: 'an object, or a function that returns one',
     test: (value) => is.object.test(value) || is.function.test(value),
   },
+  httpCalls: HTTP_CALLS,
 };
 const RUN_RULES = { context: is.object, headers: is.object };
 const EXECUTE_RULES = { ...RUN_RULES, variables: is.object, operationName: is.name };
@@ -64,18 +66,23 @@ async function execute<Data>(
 ): Promise<HarnessResult<Data>> {
   assertOption(owner, 'query', query, QUERY);
   assertOptions(owner, options, EXECUTE_RULES);
-  const recorder = new Recorder();
-  const { data, errors, extensions } = await server.run(await server.open([options]), {
+  const recorder = new Recorder(server.httpCalls);
+  const host = await server.open([options]);
+  const job = {
     query: typeof query === 'string' ? query : print(query),
     variables: options.variables,
     operationName: options.operationName,
     observer: recorder,
-  });
+  };
+  const stopWatching = server.httpCalls ? watchHttp() : undefined;
+  const { data, errors, extensions } = await server.run(host, job).finally(stopWatching);
+  const report = recorder.report();
+  noteRun(server.schema, recorder.resolverCalls, report);
   return {
     ...(data !== undefined && { data: withPrototypes(data) as Data | null }),
     ...(errors && { errors }),
     ...(extensions && { extensions }),
-    ...recorder.report(),
+    ...report,
   };
 }
 

@@ -1,4 +1,5 @@
 import { NO_RESOLVER, StrayCalls, type Batch, type FieldCall, type Frame } from '@sluice/core';
+import { warnIfBlind } from './blind-spots.ts';
 import type { HarnessResult, Offence } from './types.ts';
 
 export interface BackendCall {
@@ -134,7 +135,10 @@ function addBatch(use: Use, waiters: ReadonlySet<FieldCall>): void {
 
 /** The offences of a result that has no errors. */
 export function offencesOf(owner: string, { errors, offences }: HarnessResult<unknown>): Offence[] {
-  if (!errors?.length) return offences;
+  if (!errors?.length) {
+    warnIfBlind(offences);
+    return offences;
+  }
   throw new Error(
     `${owner}: the operation has errors, which may hide an N+1. If they are expected, use the "offences" of its result. The first is: ${errors[0].message}`,
     { cause: errors[0] },

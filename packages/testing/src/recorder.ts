@@ -1,9 +1,12 @@
 import {
   Callers,
+  HeldCalls,
   itemsIn,
   type Batch,
   type FieldCall,
   type Frame,
+  type HttpCalls,
+  type ObservedCall,
   type Observer,
 } from '@sluice/core';
 import { findOffences, type BackendCall } from './offences.ts';
@@ -11,21 +14,34 @@ import type { HarnessResult, RecordedCall } from './types.ts';
 
 /** Notes the batches and backend calls of one operation. */
 export class Recorder implements Observer {
+  resolverCalls = 0;
   private readonly batches: Batch[] = [];
   private readonly calls: BackendCall[] = [];
   private readonly callers = new Callers();
   private readonly listSizes = new Map<FieldCall, number>();
+  private readonly held: HeldCalls;
+
+  constructor(httpCalls: HttpCalls) {
+    this.held = new HeldCalls(this.callers, httpCalls);
+  }
 
   batchStart(batch: Batch): void {
     this.batches.push(batch);
   }
 
   backendCall(label: string, frame: Frame): void {
+    this.held.reportedByHand(frame);
     this.calls.push({ label, frame });
     if (frame.kind === 'field') this.callers.add(label, frame);
   }
 
+  observedCall(call: ObservedCall): void {
+    this.held.hold(call);
+    this.calls.push(call);
+  }
+
   fieldStart(call: FieldCall): void {
+    this.resolverCalls++;
     this.callers.start(call);
   }
 
@@ -37,13 +53,23 @@ export class Recorder implements Observer {
 
   /** Read at the end, as fields may join a batch while it is out. */
   report(): Pick<HarnessResult, 'batches' | 'calls' | 'offences'> {
+    const calls = this.countedCalls();
     const batching = new Set<Frame>(this.callers.batching());
-    const unbatched = this.calls.filter(({ frame }) => !batching.has(frame));
+    const unbatched = calls.filter(({ frame }) => !batching.has(frame));
     return {
       batches: this.batches.map(({ loader, size, fields }) => ({ loader, size, fields })),
-      calls: this.calls.map(describeCall),
+      calls: calls.map(describeCall),
       offences: findOffences(unbatched, this.batches, this.listSizes),
     };
+  }
+
+  private countedCalls(): BackendCall[] {
+    const counted = new Set<BackendCall>();
+    for (const { observed, mark } of this.held.releaseAll()) {
+      counted.add(observed);
+      if (observed.frame.kind === 'field') this.callers.add(observed.label, observed.frame, mark);
+    }
+    return this.calls.filter((call) => !('source' in call) || counted.has(call));
   }
 }
 

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { envelop, useSchema, type GetEnvelopedFn, type Plugin } from '@envelop/core';
-import { createPlugin, isAsyncIterable, type Observer } from '@sluice/core';
+import { createPlugin, isAsyncIterable, type HttpCalls, type Observer } from '@sluice/core';
 import {
   getOperationAST,
   GraphQLError,
@@ -32,10 +32,12 @@ export class Server {
   private readonly jobs = new AsyncLocalStorage<Job>();
   /** The schema after the plugins have had their say at start-up. */
   schema: GraphQLSchema;
+  readonly httpCalls: HttpCalls;
 
-  constructor({ schema, plugins = [], context }: HarnessOptions) {
+  constructor({ schema, plugins = [], context, httpCalls = true }: HarnessOptions) {
     this.schema = schema;
     this.context = context;
+    this.httpCalls = httpCalls;
     const own = createPlugin({
       stage: 'observe',
       watchesPlainFields: true,

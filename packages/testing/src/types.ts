@@ -6,6 +6,11 @@ export interface HarnessOptions {
   plugins?: readonly (object | false | null | undefined)[];
   /** The context, or a function that makes one for each run and may be async. */
   context?: object | ((initial: { request: Request }) => object);
+  /**
+   * Whether the requests of `fetch` and `node:http` count as backend calls. A function picks them by
+   * label, such as `GET api.example.com/users/:id`. Default true.
+   */
+  httpCalls?: boolean | ((label: string) => boolean);
 }
 
 export interface RunOptions {
@@ -34,7 +39,7 @@ export interface RecordedBatch {
   fields: string[];
 }
 
-/** One call that `tagPg` or `recordCall` reported. */
+/** One backend call: an HTTP request, a client span, or what `tagPg` or `recordCall` reported. */
 export interface RecordedCall {
   label: string;
   /** The `Type.field` that made it outside a batch. */

@@ -27,11 +27,15 @@ export class Callers {
     if (this.started.length > this.seen && this.started.at(-1) === call) this.started.pop();
   }
 
+  /** Notes this moment, for a backend call that is added later. */
+  mark(): number {
+    return (this.seen = this.started.length);
+  }
+
   /** Returns whether this is the call's first backend call. */
-  add(label: string, call: FieldCall): boolean {
+  add(label: string, call: FieldCall, mark?: number): boolean {
     if (this.callers.has(call)) return false;
-    this.seen = this.started.length;
-    this.callers.set(call, { label, seen: this.seen });
+    this.callers.set(call, { label, seen: mark ?? this.mark() });
     return true;
   }
 

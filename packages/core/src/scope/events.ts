@@ -16,6 +16,15 @@ export interface Outcome {
   readonly errors: readonly GraphQLError[];
 }
 
+/** A backend call that was seen without the user's help. Several sources may see the same one. */
+export interface ObservedCall {
+  /** Best read late, as a span may get its statement only after it has started. */
+  readonly label: string;
+  readonly frame: Frame;
+  /** A diagnostics channel, the client span of an HTTP request, or any other client span. */
+  readonly source: 'http' | 'http span' | 'span';
+}
+
 /**
  * Listens to one scope. A throw goes to the extension's `onError`, except from the `within…`
  * wrappers, which must call `next` once and not throw. Field and batch events can follow `end`.
@@ -44,7 +53,10 @@ export interface Observer {
   batchStart?(batch: Batch): void;
   withinBatch?(batch: Batch, next: () => unknown): unknown;
   batchEnd?(batch: Batch): void;
+  /** Reported by hand, with `recordCall` or `tagPg`. */
   backendCall?(label: string, frame: Frame): void;
+  /** Only for one that has `backendCall` too. `HeldCalls` decides which of them count. */
+  observedCall?(call: ObservedCall): void;
   /** Called exactly once, in reverse order of `start`. */
   end?(outcome: Outcome): void;
 }

@@ -17,6 +17,7 @@ export interface InspectorOptions {
 interface MonitorReader {
   view(): MonitorSnapshot;
   traces(): MonitorTrace[];
+  notice(): string | undefined;
 }
 
 /** What is used of the payload of Yoga's `onRequest`. */
@@ -145,7 +146,7 @@ function overviewOf(monitor: MonitorReader): object {
   const traces = view.traces.map(({ id, operation, startedAt, durationMs, errors }) => {
     return { id, fingerprint: operation.fingerprint, startedAt, durationMs, errors };
   });
-  return { ...view, traces };
+  return { ...view, traces, notice: monitor.notice() };
 }
 
 function text(status: number, body: string, headers = {}): Reply {

@@ -1,9 +1,13 @@
 import {
   Callers,
+  HeldCalls,
   StrayCalls,
   type Batch,
   type FieldCall,
   type Frame,
+  type HeldCall,
+  type HttpCalls,
+  type ObservedCall,
   type Observer,
   type Outcome,
   type Scope,
@@ -36,12 +40,18 @@ export class Recorder implements Observer {
   private readonly rows = new Rows();
   private readonly batchRows = new Map<string, BatchRow>();
   private readonly callers = new Callers();
+  private readonly held: HeldCalls;
   /** The batches that are out, each with the number of its backend calls. */
   private readonly out = new Map<Batch, number>();
   private readonly strayCalls = new StrayCalls();
 
-  constructor(scope: Scope, deliver: (outcome: Outcome, recording: Recording) => void) {
+  constructor(
+    scope: Scope,
+    httpCalls: HttpCalls,
+    deliver: (outcome: Outcome, recording: Recording) => void,
+  ) {
     this.scope = scope;
+    this.held = new HeldCalls(this.callers, httpCalls);
     this.deliver = deliver;
   }
 
@@ -52,6 +62,7 @@ export class Recorder implements Observer {
   fieldEnd(call: FieldCall): void {
     if (this.scope.ended) return;
     this.callers.end(call);
+    this.countAll(this.held.release(call));
     this.rows.ofCall(call).add(call, call.endedAt);
   }
 
@@ -60,32 +71,48 @@ export class Recorder implements Observer {
   }
 
   batchEnd(batch: Batch): void {
-    if (!this.scope.ended) this.addBatch(batch, batch.endedAt);
+    if (this.scope.ended) return;
+    this.countAll(this.held.release(batch));
+    this.addBatch(batch, batch.endedAt);
   }
 
   backendCall(label: string, frame: Frame): void {
     if (this.scope.ended) return;
-    if (frame.kind === 'batch') {
-      const calls = this.out.get(frame);
-      if (calls !== undefined) this.out.set(frame, calls + 1);
-    } else if (frame.kind === 'field') {
-      const row = this.rows.ofCall(frame);
-      row.backendCalls++;
-      if (this.callers.add(label, frame)) row.callers++;
-    } else {
-      this.strayCalls.add(label, frame);
-    }
+    this.held.reportedByHand(frame);
+    this.count(label, frame);
+  }
+
+  observedCall(call: ObservedCall): void {
+    this.held.hold(call);
   }
 
   /** What has not finished, as after a timeout, is charged up to now. */
   end(outcome: Outcome): void {
     const { endedAt } = this.scope;
+    this.countAll(this.held.releaseAll());
     for (const call of this.callers.started)
       if (!call.ended) this.rows.ofCall(call).add(call, endedAt);
     for (const call of this.callers.batching()) this.rows.ofCall(call).batchesItself = true;
     for (const batch of this.out.keys()) this.addBatch(batch, endedAt);
     const batches = [...this.batchRows.values()];
     this.deliver(outcome, { rows: this.rows.list(), batches, strayCalls: this.strayCalls.total });
+  }
+
+  private countAll(calls: readonly HeldCall[]): void {
+    for (const { observed, mark } of calls) this.count(observed.label, observed.frame, mark);
+  }
+
+  private count(label: string, frame: Frame, mark?: number): void {
+    if (frame.kind === 'batch') {
+      const calls = this.out.get(frame);
+      if (calls !== undefined) this.out.set(frame, calls + 1);
+    } else if (frame.kind === 'field') {
+      const row = this.rows.ofCall(frame);
+      row.backendCalls++;
+      if (this.callers.add(label, frame, mark)) row.callers++;
+    } else {
+      this.strayCalls.add(label, frame);
+    }
   }
 
   private addBatch(batch: Batch, endedAt: number): void {

@@ -111,13 +111,14 @@ function findingItem(finding) {
 }
 
 function renderFindings() {
-  const { findings } = state.overview;
+  const { findings, notice } = state.overview;
   // By kind and name, so that the list stands still while findings recur.
   const rank = ({ kind, field, operation }) => kind + (field ?? titleOf(operation));
   fill(byId('findings-title'), 'Findings ', h('span.faint', null, number(findings.length)));
   fill(byId('findings'),
     findings.toSorted((a, b) => rank(a).localeCompare(rank(b))).map(findingItem),
-    findings.length === 0 && h('li.note', null,
+    notice && h('li.note', null, h('strong', null, 'No backend call seen'), notice),
+    findings.length === 0 && !notice && h('li.note', null,
       h('strong', null, 'Nothing to mend'),
       'Slow operations, N+1 fields, regressions and underpriced queries will be listed here.'));
 }

@@ -1,0 +1,71 @@
+import type { Rule } from '../options/options.ts';
+import type { Callers } from '../scope/callers.ts';
+import type { ObservedCall } from '../scope/events.ts';
+import type { Frame } from '../scope/frame.ts';
+
+/** Whether HTTP requests count as backend calls, or a test of each one's label. */
+export type HttpCalls = boolean | ((label: string) => boolean);
+
+export const HTTP_CALLS: Rule = {
+  expected: 'true, false, or a function of a label that returns one',
+  test: (value) => typeof value === 'boolean' || typeof value === 'function',
+};
+
+export interface HeldCall {
+  readonly observed: ObservedCall;
+  /** What `Callers.mark` gave when the call was made. */
+  readonly mark: number;
+}
+
+const MAX_PER_FRAME = 10_000;
+const NONE: readonly HeldCall[] = [];
+
+/**
+ * Makes each call count once. A field call or a batch that reports by hand is counted by hand alone.
+ * As that report may come after the request, observed calls are held until their frame is over.
+ */
+export class HeldCalls {
+  private readonly callers: Callers;
+  private readonly httpCalls: HttpCalls;
+  /** `null` for a frame that reports by hand. */
+  private readonly held = new Map<Frame, HeldCall[] | null>();
+
+  constructor(callers: Callers, httpCalls: HttpCalls) {
+    this.callers = callers;
+    this.httpCalls = httpCalls;
+  }
+
+  reportedByHand(frame: Frame): void {
+    this.held.set(frame, null);
+  }
+
+  hold(observed: ObservedCall): void {
+    const { frame, source } = observed;
+    const calls = this.held.get(frame);
+    if (calls === null || calls?.length === MAX_PER_FRAME) return;
+    if (source !== 'span' && !this.wantsHttp(observed.label)) return;
+    const call = { observed, mark: this.callers.mark() };
+    if (calls === undefined) this.held.set(frame, [call]);
+    else calls.push(call);
+  }
+
+  /** The calls of a frame that count. */
+  release(frame: Frame): readonly HeldCall[] {
+    const calls = this.held.size === 0 ? undefined : this.held.get(frame);
+    if (calls === undefined) return NONE;
+    this.held.delete(frame);
+    if (calls === null) return NONE;
+    // The spans of requests matter only where the channels are silent, as on some runtimes.
+    const hasChannels = calls.some(({ observed }) => observed.source === 'http');
+    return hasChannels ? calls.filter(({ observed }) => observed.source !== 'http span') : calls;
+  }
+
+  releaseAll(): HeldCall[] {
+    return [...this.held.keys()].flatMap((frame) => this.release(frame));
+  }
+
+  private wantsHttp(label: string): boolean {
+    const { httpCalls } = this;
+    return typeof httpCalls === 'function' ? httpCalls(label) : httpCalls;
+  }
+}

@@ -1,0 +1,28 @@
+const MAX_LABEL = 200;
+
+const NUMBER_INSIDE = /\d{3,}/;
+const VERSION = /^v\d{1,2}(?:[a-z]+\d?|\.\d{1,2})?$/i;
+const STARTS_OR_ENDS_WITH_NUMBER = /^-?\d|[-_:=,(]\d+\)?(?:\.[a-z]+)?$/i;
+const HEX = /^[\da-f-]{8,}$/i;
+/** An address, an escape or a parameter belongs to a value, as routes are plain words. */
+const NOT_A_WORD = /[^\w.$:~-]/;
+/** Words, however they are joined: `order-items`, `ListObjectsV2`, `shop.v1.Orders`. */
+const WORDS = /^(?:[A-Za-z][a-z]{1,20}(?![a-z])|[vV]\d(?!\d)|[-_.:$])+$/;
+
+function isId(segment: string): boolean {
+  if (VERSION.test(segment)) return false;
+  if (segment.length > 64 || NOT_A_WORD.test(segment) || HEX.test(segment)) return true;
+  if (NUMBER_INSIDE.test(segment) || STARTS_OR_ENDS_WITH_NUMBER.test(segment)) return true;
+  if (segment.length < 10 || WORDS.test(segment)) return false;
+  return segment.length >= 24 || /\d|[A-Z].*[A-Z].*[A-Z]/.test(segment);
+}
+
+export function shortLabel(label: string): string {
+  return label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL - 1)}…` : label;
+}
+
+/** `GET api.example.com/users/:id`. A URL's `host` and `pathname` leave out credentials and the query. */
+export function httpLabel(method: string, { host, pathname }: URL): string {
+  const path = pathname.replace(/[^/]+/g, (segment) => (isId(segment) ? ':id' : segment));
+  return shortLabel(`${method} ${host}${path}`);
+}
