@@ -48,8 +48,9 @@ const blog = (author, User = {}) =>
 
 const QUERY = '{ posts { author { id } } }';
 
-async function afterTurns(count, next) {
-  for (const _ of range(count)) await turn();
+/** Ticks, unlike turns of the event loop, give the hold's timer no chance to fire. */
+async function afterTicks(count, next) {
+  for (const _ of range(count * 2)) await new Promise((resolve) => process.nextTick(resolve));
   return next();
 }
 
@@ -91,7 +92,7 @@ describe.each(hosts)('on $name', (host) => {
     ],
   ])('after an await of uneven length, %s makes %s %j %i', async (_, Class, options, count) => {
     const { loader, batches } = usersOn(Class, options);
-    const schema = blog(({ id }) => afterTurns(id, () => loader.load(id)));
+    const schema = blog(({ id }) => afterTicks(id, () => loader.load(id)));
     const { data } = await start(schema).execute(QUERY);
     expect(data.posts.map(({ author }) => author.id)).toEqual([1, 2, 3]);
     expect(batches).toHaveLength(count);

@@ -18,6 +18,8 @@ interface WithErrors {
 class Stub {
   readonly name = 'GraphQLError';
   readonly message: string;
+  /** Or graphql-jit would capture one. */
+  readonly stack = this.name;
   readonly path: (string | number)[];
   readonly nodes: readonly FieldNode[];
   readonly extensions = { code: CODE };
