@@ -22,7 +22,12 @@ export interface LogContext {
   [tag: string]: unknown;
 }
 
-/** Says what is running, in a fresh object. It is empty outside an operation under `useLogContext`. */
+/**
+ * Says what is running, in a fresh object. It is empty outside an operation under `useLogContext`.
+ * The client chooses the name and the headers, which are cut to 128 characters, so base no access
+ * on them. A library that queues callbacks may run them in another request's context: wrap those in
+ * `AsyncResource.bind`.
+ */
 export function logContext(): LogContext {
   const frame = currentFrame();
   const state = logStateOf(frame?.scope);

@@ -18,8 +18,10 @@ const DRIVER: Rule = {
 };
 
 /**
- * Makes a `pg` Pool, a Client or a PGlite comment each statement as `sqlComment` does, and record it
- * as `recordCall` does. It changes the object and returns it. A second call only replaces the options.
+ * Makes a `pg` Pool, a Client or a PGlite comment each statement as `sqlComment` does, and record
+ * it as `recordCall` does. It changes the object and returns it. A second call only replaces the
+ * options. The callbacks of `query` and `connect` run in their caller's context; that of a cursor's
+ * `read` does not.
  */
 export function tagPg<Database extends { query(...args: never[]): unknown }>(
   poolOrClient: Database,

@@ -12,8 +12,9 @@ import { RequestIds } from './request-ids.ts';
 
 export interface LogContextOptions<Context = unknown> extends PluginOptions<Context> {
   /**
-   * More keys for `logContext()` and for SQL comments. A function is called at most once for an
-   * operation, when its tags are first needed. A throw goes to `onError`.
+   * More keys for `logContext()` and for SQL comments. They are added last, so they can replace a
+   * key, or remove one with `undefined`. A function is called at most once for an operation, when
+   * its tags are first needed. A throw goes to `onError`.
    */
   tags?: PerOperation<Tags | undefined, Context>;
 }

@@ -23,7 +23,10 @@ export interface MonitorOptions<Context = unknown> extends PluginOptions<Context
   onFinding?: (finding: Finding) => unknown;
   /** How long a finding that was reported stays quiet, in milliseconds. Default five minutes. */
   cooldownMs?: number;
-  /** The share of operations whose fields and batches are recorded, from 0 to 1. Default 1. */
+  /**
+   * The share of operations whose fields and batches are recorded, from 0 to 1. Default 1. The
+   * others are still counted, timed and judged by their duration.
+   */
   sampleRate?: PerOperation<number, Context>;
   /** How many recent traces are kept. Default 100. */
   maxTraces?: number;

@@ -2,9 +2,17 @@ import type { DocumentNode, GraphQLError, GraphQLSchema } from 'graphql';
 
 export interface HarnessOptions {
   schema: GraphQLSchema;
-  /** The server's Envelop plugins. Falsy entries are skipped. None is added, not even `useLoaders`. */
+  /**
+   * The server's Envelop plugins. Falsy entries are skipped. None is added, not even `useLoaders`.
+   * Yoga's HTTP hooks do not run. Leave a response cache out: it cannot tell one `source` from
+   * another.
+   */
   plugins?: readonly (object | false | null | undefined)[];
-  /** The context, or a function that makes one for each run and may be async. */
+  /**
+   * The context, or a function that makes one for each run and may be async. An instance of a class
+   * is not copied, so give a function for one. A run with `context` or `headers` gets a copy, which
+   * has no `#private` fields.
+   */
   context?: object | ((initial: { request: Request }) => object);
   /**
    * Whether the requests of `fetch` and `node:http` count as backend calls. A function picks them by
@@ -77,12 +85,19 @@ export interface BoundObject {
 }
 
 export interface Harness {
-  /** Runs a query or a mutation. Errors, those of syntax and validation too, are in the result. */
+  /**
+   * Runs a query or a mutation. Errors, those of syntax and validation too, are in the result, and
+   * so are deferred parts.
+   */
   execute<Data = Record<string, unknown>>(
     query: string | DocumentNode,
     options?: ExecuteOptions,
   ): Promise<HarnessResult<Data>>;
-  /** Resolves `Type.field` on `source`. Gives the value before it is serialised, or rejects with its error. */
+  /**
+   * Resolves `Type.field` on `source`. Gives the value before it is serialised, or rejects with its
+   * error. No resolver below it runs, its path starts at the field, and `lookahead` sees only
+   * `__typename`. For a subscription's field, pass an event as the source.
+   */
   runField<Value = unknown>(
     coordinate: string,
     source?: unknown,

@@ -12,7 +12,10 @@ export interface Shift {
   readonly baselineMs: number;
 }
 
-/** The usual duration of one fingerprint at one set of page sizes. */
+/**
+ * The usual duration of one fingerprint at one set of page sizes. It starts with the process and
+ * follows a slow drift, so neither that nor a regression that comes with a deploy is seen.
+ */
 export class Baseline {
   private readonly usual = new Samples(WINDOW);
   /** The runs since the first slow one. They are held back, lest they raise the bar they must pass. */
