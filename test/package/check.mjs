@@ -24,10 +24,14 @@ function consume(name, specifier) {
   const project = join(scratch, name);
   cpSync(join(import.meta.dirname, 'consumer'), project, { recursive: true });
   writeFileSync(join(project, 'package.json'), '{ "private": true }');
-  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', specifier, ...HOST);
-  for (const script of ['esm.mjs', 'commonjs.cjs']) {
-    assert.equal(run(project, process.execPath, script), 'passed\n');
-  }
+  const install = (...names) =>
+    run(project, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', ...names);
+  const passes = (script) => assert.equal(run(project, process.execPath, script), 'passed\n');
+  install(specifier, ...HOST);
+  passes('esm.mjs');
+  passes('commonjs.cjs');
+  install(`dataloader@${devDependencies.dataloader}`);
+  passes('dataloader.mjs');
   const typed = ['types.mts', 'types.cts'];
   for (const file of typed) copyFileSync(join(project, 'types.ts'), join(project, file));
   const flags = '--strict --noEmit --skipLibCheck --module nodenext --types node'.split(' ');

@@ -5,7 +5,7 @@ import * as tracing from 'graphql-sluice/tracing';
 import batchesAndTraces from './scenario.cjs';
 
 const require = createRequire(import.meta.url);
-assert.throws(() => require.resolve('@opentelemetry/api'));
+for (const peer of ['@opentelemetry/api', 'dataloader']) assert.throws(() => require.resolve(peer));
 await batchesAndTraces(sluice, sluice, tracing);
 
 const commonJs = require('graphql-sluice');
@@ -13,7 +13,9 @@ assert.notEqual(commonJs.useLoaders, sluice.useLoaders);
 await batchesAndTraces(commonJs, sluice, commonJs);
 await batchesAndTraces(sluice, commonJs, tracing);
 const { exports } = require('graphql-sluice/package.json');
-for (const subpath of Object.keys(exports).filter((name) => !/opentelemetry|package/.test(name))) {
+for (const subpath of Object.keys(exports).filter(
+  (name) => !/opentelemetry|dataloader|package/.test(name),
+)) {
   const name = `graphql-sluice${subpath.slice(1)}`;
   assert.deepEqual(Object.keys(require(name)).toSorted(), Object.keys(await import(name)));
 }

@@ -1,4 +1,4 @@
-import { reportError, type ErrorListener } from '../options/errors.ts';
+import { emitWarning, reportError, type ErrorListener } from '../options/errors.ts';
 
 /** Notices that resolvers run and no backend is ever seen, so that an N+1 could not be found. */
 export class BlindSpot {
@@ -28,7 +28,7 @@ export class BlindSpot {
     if (this.isTold || this.hasSeen || this.resolverCalls < resolverCalls) return;
     this.isTold = true;
     // As text, since Node refuses an Error from Jest's sandbox.
-    if (onError === undefined) process.emitWarning(this.notice!, { code: CODE });
+    if (onError === undefined) emitWarning(this.notice!, CODE);
     else reportError(onError, Object.assign(new Error(this.notice), { code: CODE }));
   }
 }

@@ -20,11 +20,14 @@ export function httpExtension(http: object): object {
   return Object.defineProperty({ ...http }, 'toJSON', { value: () => undefined });
 }
 
-function warn(error: unknown): void {
-  const warning = error instanceof Error ? error : new Error(inspectThrown(error));
+export function emitWarning(warning: Error | string, code?: string): void {
   // By their compatibility date, Workers have no `emitWarning` or one that prints nothing.
   if (IS_WORKERS) console.warn(warning);
-  else process.emitWarning(warning);
+  else process.emitWarning(warning, { code });
+}
+
+function warn(error: unknown): void {
+  emitWarning(error instanceof Error ? error : new Error(inspectThrown(error)));
 }
 
 function inspectThrown(thrown: unknown): string {
