@@ -3,6 +3,7 @@
 import DataLoader from 'dataloader';
 import { GraphQLScalarType } from 'graphql';
 import { createSchema } from 'graphql-yoga';
+import OurDataLoader from '../dist/dataloader.js';
 import { defineLoader } from '../dist/loaders.js';
 
 const range = (length) => Array.from({ length }, (_, index) => index);
@@ -76,12 +77,15 @@ export function createData(parents = 400) {
   return { rentals, fetchers: { users: fetchFrom(users), bookings: fetchFrom(bookings) } };
 }
 
+const inContext = (Loader) => (name, fetch) => {
+  const load = (key, context) => (context.loaders[name] ??= new Loader(fetch)).load(key);
+  return { load, relation: (keyOf) => (source, _, context) => load(keyOf(source), context) };
+};
+
 /** The ways to load: each gives `load(key, context)` and the resolver of a relation. */
 const STYLES = {
-  dataloader(name, fetch) {
-    const load = (key, context) => (context.loaders[name] ??= new DataLoader(fetch)).load(key);
-    return { load, relation: (keyOf) => (source, _, context) => load(keyOf(source), context) };
-  },
+  dataloader: inContext(DataLoader),
+  ourDataLoader: inContext(OurDataLoader),
   field(name, fetch) {
     const { load, field } = defineLoader({ name, fetch });
     return { load, relation: field };

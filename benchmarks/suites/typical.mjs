@@ -85,6 +85,15 @@ export const cases = [
     ratios: ['field', 'load()', 'suite'].map((ours) => [ours, 'DataLoader']),
   },
   {
+    name: 'typical, graphql-sluice/dataloader',
+    variants: {
+      'breadth-first': variant('ourDataLoader', LOADERS),
+      Yoga: variant('ourDataLoader', ['loaders']),
+      DataLoader: variant('dataloader', []),
+    },
+    ratios: ['breadth-first', 'Yoga'].map((ours) => [ours, 'DataLoader']),
+  },
+  {
     name: 'typical, graphql-jit',
     skip: needsGraphql16,
     variants: {

@@ -164,12 +164,16 @@ for (const runtime of runtimes) {
       assertIsToday(Date.parse(tracing.startTime));
     });
 
-    check('finds an N+1 and no other, and serves the inspector', async () => {
+    check('finds each N+1 that it can see, and serves the inspector', async () => {
+      await dataOf('{ posts(first: 4) { afterIo { name } } }');
       await dataOf('{ posts(first: 5) { unbatched { name } author { name } } }');
       const { findings, snapshot } = await notes();
       assert.deepEqual(
         findings.map(({ kind, field, calls }) => ({ kind, field, calls })),
-        [{ kind: 'n+1', field: 'Post.unbatched', calls: 5 }],
+        [
+          ...(runtime.reportsFetch ? [{ kind: 'n+1', field: 'Post.afterIo', calls: 3 }] : []),
+          { kind: 'n+1', field: 'Post.unbatched', calls: 5 },
+        ],
       );
       assertIsToday(snapshot.since);
       const page = await fetch(`${server.url}/inspector`);

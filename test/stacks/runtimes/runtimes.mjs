@@ -91,6 +91,7 @@ const DENO_ARGS = ['run', '--no-remote', '--allow-net=127.0.0.1', '--allow-env',
 export const runtimes = [
   {
     name: 'Bun',
+    reportsFetch: true,
     start: (project, print) =>
       startProgram(project, 'bun/bin/bun.exe', ['--no-install', 'bun.mjs'], print),
   },
