@@ -1,8 +1,8 @@
 import { versionInfo } from 'graphql';
 import { nested, schemaOf, serve, wide } from '../workloads.mjs';
 
-// graphql-shield supports graphql 16 at most.
-const skip = versionInfo.major >= 17;
+// graphql-shield supports graphql 16 at most, and imports `util.isUndefined`, which Node 23 removed.
+const skip = versionInfo.major >= 17 || Number.parseInt(process.versions.node) >= 23;
 
 const allowAll = (source) => source !== null;
 const allowLater = async (source) => source !== null;

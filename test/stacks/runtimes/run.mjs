@@ -1,7 +1,7 @@
 // Tests the built package on Bun, Deno and Cloudflare Workers. Words after it go to `node --test`.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { node24 } from '../../../scripts/stacks.mjs';
+import { node24 } from '../../../scripts/node24.mjs';
 
 const here = import.meta.dirname;
 execFileSync(process.execPath, [join(here, '../../../scripts/install.mjs'), here], {
