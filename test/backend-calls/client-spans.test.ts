@@ -137,6 +137,15 @@ for (const { name, url, label, open } of drivers) {
   });
 }
 
+test.skipIf(!REDIS_URL || !DATABASE_URL)("tagPg hides no other client's span", async () => {
+  const redis = closing(new Redis(REDIS_URL), 'disconnect');
+  const pool = tagPg(closing(new pg.Pool({ connectionString: DATABASE_URL }), 'end'));
+  await redis.ping();
+  const a = () => redis.get('a').then(() => pool.query('select now()'));
+  const { labels } = await inHarness(blog({ a }), '{ posts(first: 1) { a } }');
+  expect(labels).toEqual(['redis get', 'select now()']);
+});
+
 test.skipIf(!REDIS_URL)('a Redis pipeline or transaction counts once', async () => {
   const redis = closing(new Redis(REDIS_URL), 'disconnect');
   await redis.ping();

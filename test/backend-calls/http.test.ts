@@ -2,7 +2,7 @@ import http from 'node:http';
 import https from 'node:https';
 import { buildHTTPExecutor } from '@graphql-tools/executor-http';
 import DataLoader from 'dataloader';
-import { defineLoader, defineRemote, recordCall, useMonitor } from 'graphql-sluice';
+import { defineLoader, defineRemote, recordCall, tagPg, useMonitor } from 'graphql-sluice';
 import { createHarness } from 'graphql-sluice/testing';
 import { createYoga } from 'graphql-yoga';
 import * as undici from 'undici';
@@ -103,6 +103,71 @@ describe.each(hosts)('HTTP calls on $name', (host) => {
     expect(await monitored(host, schema).run(query)).toEqual({ calls: { 'Post.a': 3 }, found: [] });
     const { calls, offences } = await inHarness(schema, query);
     expect([calls.length, offences]).toEqual([3, []]);
+  });
+
+  async function foundBy(schemaOf, query) {
+    const { offences } = await inHarness(schemaOf(), query);
+    const { found } = await monitored(host, schemaOf()).run(query);
+    return [found, offences.map(({ field }) => field)];
+  }
+
+  test.each(['/users/', '/users?fields=a,b&id=', '/users/ann'])(
+    'to %s are an N+1 behind a cache that shares equal requests',
+    async (path) => {
+      const { url } = await startBackend();
+      function schemaOf() {
+        const shared = new Map();
+        async function a(id) {
+          const address = url + path + Math.ceil(id / 4);
+          await Promise.resolve();
+          if (!shared.has(address)) shared.set(address, fetchText(address));
+          return shared.get(address);
+        }
+        return blog({ a });
+      }
+      const found = await foundBy(schemaOf, '{ posts(first: 40) { a } }');
+      expect(found).toEqual([['Post.a'], ['Post.a']]);
+    },
+  );
+
+  test.each([
+    ['a list', (ids) => `/users?ids=${ids}`],
+    ['a list in the path', (ids) => `/tenants/7/users/${encodeURIComponent(ids)}`],
+    ['a repeated parameter', (ids) => `/users?${ids.map((id) => `id=${id}`).join('&')}`],
+    ['a range', (ids) => `/users?from=${ids[0]}&to=${ids.at(-1)}`],
+  ])("are no N+1 where a DataLoader's batches ask for %s", async (_, pathOf) => {
+    const { url } = await startBackend();
+    function schemaOf() {
+      const load = (ids) => fetchText(url + pathOf(ids)).then(() => ids);
+      const loader = new DataLoader(load, { maxBatchSize: 4 });
+      return blog({ a: (id) => loader.load(id) });
+    }
+    expect(await foundBy(schemaOf, '{ posts(first: 41) { a } }')).toEqual([[], []]);
+  });
+
+  test('in a loop over slugs are an N+1', async () => {
+    const { url } = await startBackend();
+    const slugs = ['ann', 'bob', 'cy', 'dee', 'eve', 'flo', 'gus', 'hal'];
+    const list = () => Promise.all(slugs.map((slug) => fetchText(`${url}/users/${slug}`)));
+    const found = await foundBy(
+      () => blog({ resolvers: { list } }),
+      '{ posts(first: 1) { list } }',
+    );
+    expect(found).toEqual([['Post.list'], ['Post.list']]);
+  });
+
+  test('count beside the statements of tagPg, unless they carry one', async () => {
+    const { url } = await startBackend();
+    const overHttp = tagPg({ query: (body) => fetchText(`${url}/sql`, { method: 'POST', body }) });
+    async function list() {
+      await overHttp.query('select id from users');
+      return Promise.all(range(9).map((id) => fetchText(`${url}/users/${id}`)));
+    }
+    const { run } = monitored(host, blog({ resolvers: { list } }));
+    expect(await run('{ posts(first: 1) { list } }')).toEqual({
+      calls: { 'Post.list': 10 },
+      found: ['Post.list'],
+    });
   });
 
   const byHand = {

@@ -15,16 +15,17 @@ let warn;
 beforeEach(() => void (warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})));
 afterEach(() => vi.restoreAllMocks());
 
-const users = defineLoader({ name: 'users', fetch: (ids) => ids });
+const users = defineLoader({ name: 'users', fetch: (ids) => (recordCall('users'), ids) });
+const unseen = defineLoader({ name: 'unseen', fetch: (ids) => ids });
 const sights = {
-  'a batch': (id) => users.load(id),
+  "a batch's call": (id) => users.load(id),
   'a recorded call': () => recordCall('x'),
   'a request': async () => fetchText((await startBackend()).url),
 };
 
 describe.each(hosts)('the monitor on $name', (host) => {
   test('says once that it sees no backend', async () => {
-    const { run, errors } = monitored(host, blog());
+    const { run, errors } = monitored(host, blog({ a: (id) => unseen.load(id) }));
     await run(MANY);
     expect(errors).toEqual([]);
     await run(MANY);
@@ -41,7 +42,7 @@ describe.each(hosts)('the monitor on $name', (host) => {
 
 test('the monitor warns without onError, and its inspector says so until a call is seen', async () => {
   const options = { onError: undefined, inspector: { allow: () => true, path: '/inspect' } };
-  const { run, server } = monitored(yogaHost, blog({ b: sights['a batch'] }), options);
+  const { run, server } = monitored(yogaHost, blog({ b: sights['a request'] }), options);
   const overview = async () => (await server.yoga.fetch('/inspect?data=overview')).json();
   await run('{ posts(first: 1000) { a } }');
   expect(warn.mock.calls).toEqual([[expect.stringMatching(ADVICE), { code }]]);
@@ -52,7 +53,7 @@ test('the monitor warns without onError, and its inspector says so until a call 
 
 describe('the harness', () => {
   test('warns of a toBeBatched that could not fail, once for a schema', async () => {
-    const schema = blog();
+    const schema = blog({ a: (id) => unseen.load(id) });
     const result = await inHarness(schema);
     expect(warn).not.toHaveBeenCalled();
     expect(result).toBeBatched();

@@ -221,6 +221,32 @@ describe.each(hosts)('on $name', (host) => {
       expect(await nPlusOnesOf(schema, query(600))).toEqual([[], []]);
     });
 
+    test('whose batches a few long lists fill is no N+1', async () => {
+      const schema = fresh(() => {
+        const { loader } = usersOn(Class, { maxBatchSize: 100 });
+        const keysOf = ({ id }) => range(60).map((key) => id * 100 + key);
+        return blog(async (post) => (await loader.loadMany(keysOf(post)))[0]);
+      });
+      expect(await nPlusOnesOf(schema, '{ posts(first: 10) { author { id } } }')).toEqual([[], []]);
+    });
+
+    const unnamed = (table) =>
+      new Class(async (ids) => (recordCall(table), turn(ids.map((id) => ({ id })))));
+
+    test('one without a name for each type is no N+1', async () => {
+      const schema = fresh(() => {
+        const loaders = ['a', 'b', 'c', 'd', 'e'].map(unnamed);
+        return blog(({ id }) => loaders[id % 5].load(id));
+      });
+      expect(await nPlusOnesOf(schema, '{ posts(first: 8) { author { id } } }')).toEqual([[], []]);
+    });
+
+    test('one that is made for each item is one', async () => {
+      const schema = fresh(() => blog(({ id }) => unnamed('users').load(id)));
+      const found = await nPlusOnesOf(schema, '{ posts(first: 8) { author { id } } }');
+      expect(found).toEqual([['Post.author'], ['Post.author']]);
+    });
+
     test('with batching off is one', async () => {
       const schema = withOptions({ batch: false }, ({ id }) => 1 + (id % 10));
       const found = await nPlusOnesOf(schema, '{ posts(first: 40) { author { id } } }');

@@ -15,7 +15,7 @@ export {
 } from '@sluice/executor';
 export { BlindSpot } from './calls/blind-spot.ts';
 export { HeldCalls, HTTP_CALLS, type HeldCall, type HttpCalls } from './calls/held-calls.ts';
-export { httpLabel, shortLabel } from './calls/labels.ts';
+export { describeRequest, shortLabel } from './calls/labels.ts';
 export { heardFrame, reportCall, reportObservedCall } from './calls/report.ts';
 export { countedSpans, enclosingCall, isSuppressed, isTelemetry } from './calls/telemetry.ts';
 export { watchHttp } from './calls/watch-http.ts';
@@ -63,9 +63,16 @@ export {
 } from './options/errors.ts';
 export { assertOption, assertOptions, describeValue, is, type Rule } from './options/options.ts';
 export { didYouMean } from './options/suggest.ts';
+export { askedFor } from './scope/addresses.ts';
 export { Callers } from './scope/callers.ts';
 export { now, toEpochMs } from './scope/clock.ts';
-export { eventsOf, type ObservedCall, type Observer, type Outcome } from './scope/events.ts';
+export {
+  eventsOf,
+  type ObservedCall,
+  type Reporter,
+  type Observer,
+  type Outcome,
+} from './scope/events.ts';
 export { itemsIn, selfMsOf, type FieldCall, type ResolverCall } from './scope/field-call.ts';
 export { currentFrame, frames, type Batch, type Frame } from './scope/frame.ts';
 export { processWide } from './scope/process-wide.ts';

@@ -7,10 +7,5 @@ import { assertOption, heardFrame, is, reportCall } from '@sluice/core';
 export function recordCall(label: string): void {
   assertOption('recordCall', 'label', label, is.name);
   const frame = heardFrame();
-  if (frame !== undefined) reportCall(label, frame);
-}
-
-/** Whether a call would be heard, so that its label is worth making. */
-export function isRecording(): boolean {
-  return heardFrame() !== undefined;
+  if (frame !== undefined) reportCall(label, frame, 'recordCall');
 }

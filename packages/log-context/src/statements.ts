@@ -1,5 +1,5 @@
+import { heardFrame, reportCall } from '@sluice/core';
 import { keepContext } from './callbacks.ts';
-import { isRecording, recordCall } from './record-call.ts';
 import { addComment, type SqlCommentOptions } from './sql-comment.ts';
 import { labelOf } from './sql-text.ts';
 
@@ -59,5 +59,6 @@ export function tagTemplate(template: unknown, options: SqlCommentOptions): unkn
 }
 
 function record(sql: string): void {
-  if (isRecording()) recordCall(labelOf(sql) || 'query');
+  const frame = heardFrame();
+  if (frame !== undefined) reportCall(labelOf(sql) || 'query', frame, 'tagPg');
 }

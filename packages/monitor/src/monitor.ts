@@ -117,7 +117,7 @@ export class Monitor {
   }
 
   private checkSight({ rows, batches, strayCalls }: Recording): void {
-    this.blindSpot.add(0, batches.length > 0 || strayCalls > 0);
+    this.blindSpot.add(0, strayCalls > 0 || batches.some(({ backendCalls }) => backendCalls > 0));
     for (const row of rows) this.blindSpot.add(row.calls, row.backendCalls > 0);
     this.blindSpot.tellAfter(MANY_RESOLVERS, this.onError);
   }

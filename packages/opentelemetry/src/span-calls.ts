@@ -1,5 +1,11 @@
 import type { Attributes, SpanKind } from '@opentelemetry/api';
-import { httpLabel, isTelemetry, shortLabel, type Frame, type ObservedCall } from '@sluice/core';
+import {
+  describeRequest,
+  isTelemetry,
+  shortLabel,
+  type Frame,
+  type ObservedCall,
+} from '@sluice/core';
 
 /** What is read of the SDK's span. */
 export interface StartedSpan {
@@ -17,6 +23,8 @@ const HANDSHAKES = new Map([
   ['mongodb', /^(?:mongodb\.)?(?:hello|ismaster|saslstart|saslcontinue)\b/i],
 ]);
 const SQL_SYSTEM = /sql|maria|oracle|db2|cockroach|cassandra/;
+/** An ORM's span, or the application's own, may name no system. */
+const MAY_BE_PG = /^$|postgres|^pg|cockroach|redshift|other_sql/;
 /** Where a value or a comment may begin. Dialects end them differently, so a label stops there. */
 const VALUE = /['"#]|--|\/\*|\$(?!\d)|(?<![\w$])\d/;
 /** The same for Postgres, in which double quotes hold a name. */
@@ -27,10 +35,7 @@ export function callOf(span: StartedSpan, frame: Frame): ObservedCall | undefine
   const system =
     textOf(span, 'db.system.name', 'db.system') || textOf(span, 'rpc.system.name', 'rpc.system');
   const method = textOf(span, 'http.request.method', 'http.method');
-  if (method && !system) {
-    const label = requestLabel(method, textOf(span, 'url.full', 'http.url'));
-    return label === undefined ? undefined : { label, frame, source: 'http span' };
-  }
+  if (method && !system) return requestOf(method, textOf(span, 'url.full', 'http.url'), frame);
   if (CONNECTING.test(span.name) || HANDSHAKES.get(system)?.test(span.name)) return undefined;
   return {
     get label() {
@@ -39,6 +44,7 @@ export function callOf(span: StartedSpan, frame: Frame): ObservedCall | undefine
     },
     frame,
     source: 'span',
+    mayBePg: MAY_BE_PG.test(system),
   };
 }
 
@@ -54,11 +60,12 @@ function textOf({ attributes }: StartedSpan, key: string, olderKey: string): str
   return typeof value === 'string' ? value : '';
 }
 
-function requestLabel(method: string, address: string): string | undefined {
+function requestOf(method: string, address: string, frame: Frame): ObservedCall | undefined {
   if (method === 'CONNECT') return undefined;
-  if (!URL.canParse(address)) return shortLabel(method);
+  const source = 'http span';
+  if (!URL.canParse(address)) return { label: shortLabel(method), mayBePg: false, frame, source };
   const url = new URL(address);
-  return isTelemetry(method, url) ? undefined : httpLabel(method, url);
+  return isTelemetry(method, url) ? undefined : { ...describeRequest(method, url), frame, source };
 }
 
 /** A statement up to its first value. */

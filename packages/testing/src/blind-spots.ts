@@ -13,12 +13,12 @@ const byOffences = new WeakMap<readonly Offence[], BlindSpot>();
 export function noteRun(
   schema: GraphQLSchema,
   resolverCalls: number,
-  { batches, calls, offences }: Pick<HarnessResult, 'batches' | 'calls' | 'offences'>,
+  { calls, offences }: Pick<HarnessResult, 'calls' | 'offences'>,
 ): void {
   const blindSpot = bySchema.get(schema) ?? new BlindSpot('The test harness');
   bySchema.set(schema, blindSpot);
   byOffences.set(offences, blindSpot);
-  blindSpot.add(resolverCalls, batches.length > 0 || calls.length > 0);
+  blindSpot.add(resolverCalls, calls.length > 0);
   blindSpot.tellAfter(MANY_RESOLVERS);
 }
 

@@ -1,14 +1,24 @@
-import { NO_RESOLVER, StrayCalls, type Batch, type FieldCall, type Frame } from '@sluice/core';
+import {
+  askedFor,
+  NO_RESOLVER,
+  StrayCalls,
+  type Batch,
+  type FieldCall,
+  type Frame,
+} from '@sluice/core';
 import { warnIfBlind } from './blind-spots.ts';
 import type { HarnessResult, Offence } from './types.ts';
 
 export interface BackendCall {
   readonly label: string;
   readonly frame: Frame;
+  readonly url?: URL;
 }
 
 /** Two like steps in one resolver may well be a count and a page. */
 const MIN_LOOP = 3;
+/** `/api/users`, `/api/flags` and `/api/rates` differ just as three slugs do. */
+const MIN_SLUG_LOOP = 5;
 
 /** What one field, at one place in the response, asked of one backend call or one loader. */
 class Use {
@@ -90,9 +100,32 @@ function unbatchedUses(
     const place = placeOf(frame.site.coordinate, frame.route.text);
     callers.set(place, (callers.get(place) ?? new Set<FieldCall>()).add(frame));
   }
+  const looping = loopingOverSlugs(calls, listSizes);
   return [...uses.values()].filter(
-    (use) => callers.get(placeOf(use.field, use.route))!.size > 1 || use.loops(listSizes),
+    (use) =>
+      callers.get(placeOf(use.field, use.route))!.size > 1 ||
+      use.loops(listSizes) ||
+      [...use.trips.keys()].some((caller) => looping.has(caller)),
   );
+}
+
+/** The resolvers that made a request for each item, by a key that a label cannot tell from a word. */
+function loopingOverSlugs(
+  calls: readonly BackendCall[],
+  listSizes: ReadonlyMap<FieldCall, number>,
+): Set<FieldCall> {
+  const requests = new Map<FieldCall, BackendCall[]>();
+  for (const call of calls) {
+    if (call.url === undefined || call.frame.kind !== 'field') continue;
+    if (!requests.get(call.frame)?.push(call)) requests.set(call.frame, [call]);
+  }
+  const looping = new Set<FieldCall>();
+  for (const [caller, made] of requests) {
+    const size = listSizes.get(caller) ?? 0;
+    if (size < MIN_SLUG_LOOP || new Set(made.map(({ label }) => label)).size < size) continue;
+    if (askedFor(made.map(({ url }) => url)) === 'key') looping.add(caller);
+  }
+  return looping;
 }
 
 function strayUses(calls: readonly BackendCall[]): Charge[] {

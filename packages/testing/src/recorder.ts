@@ -8,6 +8,7 @@ import {
   type HttpCalls,
   type ObservedCall,
   type Observer,
+  type Reporter,
 } from '@sluice/core';
 import { findOffences, type BackendCall } from './offences.ts';
 import type { HarnessResult, RecordedCall } from './types.ts';
@@ -29,8 +30,8 @@ export class Recorder implements Observer {
     this.batches.push(batch);
   }
 
-  backendCall(label: string, frame: Frame): void {
-    this.held.reportedByHand(frame);
+  backendCall(label: string, frame: Frame, reporter: Reporter): void {
+    this.held.reportedBy(reporter, frame);
     this.calls.push({ label, frame });
     if (frame.kind === 'field') this.callers.add(label, frame);
   }
@@ -67,7 +68,8 @@ export class Recorder implements Observer {
     const counted = new Set<BackendCall>();
     for (const { observed, mark } of this.held.releaseAll()) {
       counted.add(observed);
-      if (observed.frame.kind === 'field') this.callers.add(observed.label, observed.frame, mark);
+      const { label, frame, url } = observed;
+      if (frame.kind === 'field') this.callers.add(label, frame, mark, url);
     }
     return this.calls.filter((call) => !('source' in call) || counted.has(call));
   }

@@ -11,7 +11,7 @@ export class BlindSpot {
     this.owner = owner;
   }
 
-  /** Adds what one operation ran, and whether it had a batch or a backend call. */
+  /** Adds what one operation ran, and whether it had a backend call. */
   add(resolverCalls: number, sawBackend: boolean): void {
     this.resolverCalls += resolverCalls;
     this.hasSeen ||= sawBackend;
@@ -20,7 +20,7 @@ export class BlindSpot {
   /** What has been told, for as long as it is true. */
   get notice(): string | undefined {
     if (!this.isTold || this.hasSeen) return undefined;
-    return `${this.owner} has run ${this.resolverCalls} resolvers and seen no backend call or batch, so it cannot find an N+1. For Postgres, wrap the pool in tagPg(). For a client that OpenTelemetry instruments, add recordClientSpans() to the span processors. For any other, or a mock, call recordCall(label). HTTP requests are seen unless httpCalls is off.`;
+    return `${this.owner} has run ${this.resolverCalls} resolvers and seen no backend call, so it cannot find a resolver that makes one for each item. For Postgres, wrap the pool in tagPg(). For a client that OpenTelemetry instruments, add recordClientSpans() to the span processors. For any other, or a mock, call recordCall(label). HTTP requests are seen unless httpCalls is off.`;
   }
 
   /** Tells the user, once, if that many resolvers have run unseen. */

@@ -1,6 +1,6 @@
 import type { Rule } from '../options/options.ts';
 import type { Callers } from '../scope/callers.ts';
-import type { ObservedCall } from '../scope/events.ts';
+import type { ObservedCall, Reporter } from '../scope/events.ts';
 import type { Frame } from '../scope/frame.ts';
 
 /** Whether HTTP requests count as backend calls, or a test of each one's label. */
@@ -21,22 +21,24 @@ const MAX_PER_FRAME = 10_000;
 const NONE: readonly HeldCall[] = [];
 
 /**
- * Makes each call count once. A field call or a batch that reports by hand is counted by hand alone.
- * As that report may come after the request, observed calls are held until their frame is over.
+ * Makes each call count once. `recordCall` may stand for any call of its field call or batch, and
+ * `tagPg` for any statement. As that report may come late, observed calls are held until their frame is over.
  */
 export class HeldCalls {
   private readonly callers: Callers;
   private readonly httpCalls: HttpCalls;
-  /** `null` for a frame that reports by hand. */
+  /** `null` for a frame that uses `recordCall`. */
   private readonly held = new Map<Frame, HeldCall[] | null>();
+  private readonly usingTagPg = new WeakSet<Frame>();
 
   constructor(callers: Callers, httpCalls: HttpCalls) {
     this.callers = callers;
     this.httpCalls = httpCalls;
   }
 
-  reportedByHand(frame: Frame): void {
-    this.held.set(frame, null);
+  reportedBy(reporter: Reporter, frame: Frame): void {
+    if (reporter === 'tagPg') this.usingTagPg.add(frame);
+    else this.held.set(frame, null);
   }
 
   hold(observed: ObservedCall): void {
@@ -57,7 +59,11 @@ export class HeldCalls {
     if (calls === null) return NONE;
     // The spans of requests matter only where the channels are silent, as on some runtimes.
     const hasChannels = calls.some(({ observed }) => observed.source === 'http');
-    return hasChannels ? calls.filter(({ observed }) => observed.source !== 'http span') : calls;
+    const hasTagPg = this.usingTagPg.has(frame);
+    return calls.filter(
+      ({ observed: { source, mayBePg } }) =>
+        !(hasChannels && source === 'http span') && !(hasTagPg && mayBePg),
+    );
   }
 
   releaseAll(): HeldCall[] {

@@ -1,3 +1,5 @@
+import type { ObservedCall } from '../scope/events.ts';
+
 const MAX_LABEL = 200;
 
 const NUMBER_INSIDE = /\d{3,}/;
@@ -22,7 +24,16 @@ export function shortLabel(label: string): string {
 }
 
 /** `GET api.example.com/users/:id`. A URL's `host` and `pathname` leave out credentials and the query. */
-export function httpLabel(method: string, { host, pathname }: URL): string {
+function httpLabel(method: string, { host, pathname }: URL): string {
   const path = pathname.replace(/[^/]+/g, (segment) => (isId(segment) ? ':id' : segment));
   return shortLabel(`${method} ${host}${path}`);
+}
+
+export function describeRequest(method: string, url: URL): Omit<ObservedCall, 'frame' | 'source'> {
+  return {
+    label: httpLabel(method, url),
+    // As Neon's pool can send a statement.
+    mayBePg: method === 'POST' && url.pathname === '/sql',
+    url: method === 'GET' ? url : undefined,
+  };
 }

@@ -1,4 +1,4 @@
-import { eventsOf, type ObservedCall } from '../scope/events.ts';
+import { eventsOf, type ObservedCall, type Reporter } from '../scope/events.ts';
 import { currentFrame, type Frame } from '../scope/frame.ts';
 import type { Scope } from '../scope/scope.ts';
 
@@ -17,8 +17,8 @@ export function heardFrame(): Frame | undefined {
   return frame !== undefined && scopesOf(frame).some(hearsCalls) ? frame : undefined;
 }
 
-export function reportCall(label: string, frame: Frame): void {
-  for (const scope of scopesOf(frame)) eventsOf(scope).emit('backendCall', label, frame);
+export function reportCall(label: string, frame: Frame, reporter: Reporter): void {
+  for (const scope of scopesOf(frame)) eventsOf(scope).emit('backendCall', label, frame, reporter);
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Frame } from '../scope/frame.ts';
 import { processWide } from '../scope/process-wide.ts';
-import { httpLabel } from './labels.ts';
+import { describeRequest } from './labels.ts';
 import { heardFrame, reportObservedCall } from './report.ts';
 import { activeTraceContext, enclosingCall, isSuppressed, isTelemetry } from './telemetry.ts';
 
@@ -42,7 +42,7 @@ function send(frame: Frame, request: UndiciRequest | ClientRequest, origin: stri
   const at = expected?.indexOf(addressOf(url)) ?? -1;
   if (at >= 0) expected!.splice(at, 1);
   else if (!isTelemetry(method, url)) {
-    reportObservedCall({ label: httpLabel(method, url), frame, source: 'http' });
+    reportObservedCall({ ...describeRequest(method, url), frame, source: 'http' });
   }
 }
 

@@ -1,7 +1,9 @@
+import { askedFor } from './addresses.ts';
 import type { FieldCall } from './field-call.ts';
 
 interface Caller {
   readonly label: string;
+  readonly url: URL | undefined;
   /** How many calls were on the list when it first called a backend. */
   readonly seen: number;
 }
@@ -11,7 +13,8 @@ interface Caller {
  *
  * A batch of the original DataLoader runs in the async context of its first caller. What sets that
  * call apart from one in an N+1 is its riders: the next calls of the field, which had started by
- * then, call no backend, and still finish no sooner than the callers do.
+ * then, call no backend, and still finish no sooner than the callers do. A cache that shares equal
+ * requests, as Apollo's RESTDataSource has, makes riders too, but each of its URLs names one key.
  */
 export class Callers {
   /** The calls that did not end at once, in the order of their start. */
@@ -33,9 +36,9 @@ export class Callers {
   }
 
   /** Returns whether this is the call's first backend call. */
-  add(label: string, call: FieldCall, mark?: number): boolean {
+  add(label: string, call: FieldCall, mark?: number, url?: URL): boolean {
     if (this.callers.has(call)) return false;
-    this.callers.set(call, { label, seen: mark ?? this.mark() });
+    this.callers.set(call, { label, url, seen: mark ?? this.mark() });
     return true;
   }
 
@@ -74,10 +77,11 @@ export class Callers {
         awaitingRider.clear();
       }
     }
-    // The last batch may have a single key.
-    return (
-      riders >= Math.max(1, callers.length - 1) && [...loners.values()].every((more) => more <= 1)
-    );
+    if (riders === 0) return false;
+    const asked = askedFor(callers.map((call) => this.callers.get(call)!.url));
+    if (asked !== undefined) return asked === 'list';
+    // The last batch may have a single key, and with `loadMany` one call may fill most of a batch.
+    return riders * 2 >= callers.length - 1 && [...loners.values()].every((more) => more <= 1);
   }
 }
 

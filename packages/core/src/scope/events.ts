@@ -16,6 +16,8 @@ export interface Outcome {
   readonly errors: readonly GraphQLError[];
 }
 
+export type Reporter = 'recordCall' | 'tagPg';
+
 /** A backend call that was seen without the user's help. Several sources may see the same one. */
 export interface ObservedCall {
   /** Best read late, as a span may get its statement only after it has started. */
@@ -23,6 +25,10 @@ export interface ObservedCall {
   readonly frame: Frame;
   /** A diagnostics channel, the client span of an HTTP request, or any other client span. */
   readonly source: 'http' | 'http span' | 'span';
+  /** Whether it may be a statement that `tagPg` reports too. */
+  readonly mayBePg: boolean;
+  /** That of a GET request, which holds all its keys. For comparing only: it may hold secrets. */
+  readonly url?: URL;
 }
 
 /**
@@ -53,8 +59,7 @@ export interface Observer {
   batchStart?(batch: Batch): void;
   withinBatch?(batch: Batch, next: () => unknown): unknown;
   batchEnd?(batch: Batch): void;
-  /** Reported by hand, with `recordCall` or `tagPg`. */
-  backendCall?(label: string, frame: Frame): void;
+  backendCall?(label: string, frame: Frame, reporter: Reporter): void;
   /** Only for one that has `backendCall` too. `HeldCalls` decides which of them count. */
   observedCall?(call: ObservedCall): void;
   /** Called exactly once, in reverse order of `start`. */

@@ -1,4 +1,4 @@
-import { now, type Frame } from '@sluice/core';
+import { now, type Frame, type Scope } from '@sluice/core';
 import { BatchRun } from '../batches/batch-run.ts';
 import { Demand } from '../batches/demand.ts';
 import { HeldBatch } from '../batches/held-batch.ts';
@@ -47,11 +47,11 @@ export class ForeignBatch {
   }
 
   /** Runs the batch function where observers see it. What it returns or throws is DataLoader's to judge. */
-  fetch(loader: string, size: number, fetch: () => unknown): unknown {
+  fetch(nameIn: (scope: Scope) => string, size: number, fetch: () => unknown): unknown {
     const shares = this.shares.filter(({ scopes }) => scopes.length > 0);
     if (shares.length === 0) return fetch();
     const run = (this.run = new BatchRun(shares[0], {
-      loader,
+      loader: nameIn(shares[0].scopes[0]),
       size,
       // With `batch: false` nothing was cut off: nothing is batched.
       full: size >= this.maxSize && size > 1,

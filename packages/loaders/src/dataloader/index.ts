@@ -1,9 +1,10 @@
 import { AsyncResource } from 'node:async_hooks';
-import { currentFrame, IS_WORKERS } from '@sluice/core';
+import { currentFrame, IS_WORKERS, type Scope } from '@sluice/core';
 // By a private name, which an alias of "dataloader" to this module leaves alone.
 import Base from '#dataloader';
 import { STORES } from '../dispatch/stores.ts';
 import { ForeignBatch } from './foreign-batch.ts';
+import { guessedName } from './names.ts';
 
 /** What DataLoader 2 keeps on an instance, once it has checked the options. */
 interface Internals {
@@ -90,10 +91,11 @@ function takeOverBatches(loader: { readonly name: string | null }, mayHold: bool
     else schedule.call(this, () => batch.send());
   };
 
+  const guess = guessedName(nameOf(loader, load), loader, load);
+  const nameIn = (scope: Scope): string => loader.name || guess(scope);
   internals._batchLoadFn = function (keys) {
     const fetch = (): unknown => load.call(this, keys);
-    const name = loader.name || nameOf(loader, load);
-    return batches.sending ? batches.sending.fetch(name, keys.length, fetch) : fetch();
+    return batches.sending ? batches.sending.fetch(nameIn, keys.length, fetch) : fetch();
   };
   return batches;
 }

@@ -10,6 +10,7 @@ import {
   type ObservedCall,
   type Observer,
   type Outcome,
+  type Reporter,
   type Scope,
 } from '@sluice/core';
 import { Rows, type Row } from './rows.ts';
@@ -76,9 +77,9 @@ export class Recorder implements Observer {
     this.addBatch(batch, batch.endedAt);
   }
 
-  backendCall(label: string, frame: Frame): void {
+  backendCall(label: string, frame: Frame, reporter: Reporter): void {
     if (this.scope.ended) return;
-    this.held.reportedByHand(frame);
+    this.held.reportedBy(reporter, frame);
     this.count(label, frame);
   }
 
@@ -99,17 +100,19 @@ export class Recorder implements Observer {
   }
 
   private countAll(calls: readonly HeldCall[]): void {
-    for (const { observed, mark } of calls) this.count(observed.label, observed.frame, mark);
+    for (const { observed, mark } of calls) {
+      this.count(observed.label, observed.frame, mark, observed.url);
+    }
   }
 
-  private count(label: string, frame: Frame, mark?: number): void {
+  private count(label: string, frame: Frame, mark?: number, url?: URL): void {
     if (frame.kind === 'batch') {
       const calls = this.out.get(frame);
       if (calls !== undefined) this.out.set(frame, calls + 1);
     } else if (frame.kind === 'field') {
       const row = this.rows.ofCall(frame);
       row.backendCalls++;
-      if (this.callers.add(label, frame, mark)) row.callers++;
+      if (this.callers.add(label, frame, mark, url)) row.callers++;
     } else {
       this.strayCalls.add(label, frame);
     }
