@@ -191,3 +191,11 @@ describe('nothing hangs', () => {
     );
   });
 });
+
+test('a fetch may answer in key order with anything like an array, as in DataLoader', async () => {
+  const halves = defineLoader({
+    name: 'halves',
+    fetch: (ids) => Float64Array.from(ids, (id) => id / 2),
+  });
+  expect(await withLoaders(() => halves.loadMany([1, 4]))).toEqual([0.5, 2]);
+});

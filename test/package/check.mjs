@@ -44,7 +44,7 @@ try {
   const tarball = join(scratch, packed.trim().split('\n').at(-1));
   const tools = join(root, 'test/node_modules/.bin');
   run(root, join(tools, 'publint'), '--strict', tarball);
-  run(root, join(tools, 'attw'), '--profile', 'node16', tarball);
+  run(root, join(tools, 'attw'), tarball);
   consume('tarball', tarball);
   consume('git', `git+file://${root}`);
 } catch (error) {

@@ -52,6 +52,17 @@ test('rows are matched by key, and a missing one is null', async () => {
   expect(shop.requests.map(({ variables }) => variables)).toEqual([{ ids: [2, '1', 999] }]);
 });
 
+test('`missing` answers for a key with no row', async () => {
+  const strict = usersWith('', { missing: 'error' });
+  expect(await outcomesOf(strict, [1, 999])).toEqual([
+    { id: '1' },
+    expect.stringContaining('found no row'),
+  ]);
+  const filled = usersWith('', { missing: (id) => ({ id, isGone: true }) });
+  expect(await outcomesOf(filled, [999])).toEqual([{ id: 999, isGone: true }]);
+  expect(() => usersWith('', { missing: 0 })).toThrow('missing');
+});
+
 test('groupBy gives lists, and `for` gives the other variables', async () => {
   const posts = postsWith('id').for({ first: 1 });
   expect(await outcomesOf(posts, [4, 999, null])).toEqual([[{ authorId: '4', id: '4.0' }], [], []]);

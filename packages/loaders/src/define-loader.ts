@@ -11,15 +11,17 @@ import type { Fetch, Loader, LoaderField, LoaderOptions } from './definition/typ
 import type { Store } from './dispatch/store.ts';
 import { storesIn } from './dispatch/stores.ts';
 
+export const MISSING = {
+  expected: '"error" or a function of the key',
+  test: (value: unknown) => value === 'error' || typeof value === 'function',
+};
+
 const RULES = {
   name: is.name,
   fetch: is.function,
   key: is.function,
   groupBy: is.function,
-  missing: {
-    expected: '"error" or a function of the key',
-    test: (value: unknown) => value === 'error' || typeof value === 'function',
-  },
+  missing: MISSING,
   cacheKey: is.function,
   cache: is.boolean,
   maxBatchSize: is.count,
@@ -51,7 +53,7 @@ export function defineLoader<Key, Row, Params = undefined, Context = unknown, Fi
 /** With `missing`, a key whose value is absent or `null` fails or gets another. */
 export function defineLoader<Key, Value, Params = undefined, Context = unknown, Filler = never>(
   options: LoaderOptions<Key> & {
-    fetch: Fetch<Key, readonly Value[] | ReadonlyMap<unknown, Value>, Params, Context>;
+    fetch: Fetch<Key, ArrayLike<Value> | ReadonlyMap<unknown, Value>, Params, Context>;
     key?: never;
     groupBy?: never;
     missing: Missing<Key, Filler>;
@@ -89,6 +91,14 @@ export function defineLoader<Key, Value, Params = undefined, Context = unknown>(
     groupBy?: never;
   },
 ): Loader<Key, Settled<Value> | null, Params>;
+/** `fetch` is typed as a DataLoader's batch function, which answers in key order. */
+export function defineLoader<Key, Value, Params = undefined, Context = unknown>(
+  options: LoaderOptions<Key> & {
+    fetch: Fetch<Key, ArrayLike<Value>, Params, Context>;
+    key?: never;
+    groupBy?: never;
+  },
+): Loader<Key, Settled<Value>, Params>;
 export function defineLoader(options: object): unknown {
   assertOptions('defineLoader', options, RULES, ['name', 'fetch']);
   const given = options as Partial<Definition> & Pick<Definition, 'name' | 'fetch'>;
@@ -112,9 +122,13 @@ export function defineLoader(options: object): unknown {
   return createHandle(definition, undefined);
 }
 
-type Missing<Key, Value> = 'error' | ((key: Key) => Value);
+export type Missing<Key, Value> = 'error' | ((key: Key) => Value);
 
-type Settled<Value> = Value extends Error ? never : Value extends undefined ? null : Awaited<Value>;
+export type Settled<Value> = Value extends Error
+  ? never
+  : Value extends undefined
+    ? null
+    : Awaited<Value>;
 
 /** Closures, not methods, so that `ids.map(users.load)` works. */
 function createHandle(definition: Definition, params: unknown): Loader<unknown, unknown, unknown> {

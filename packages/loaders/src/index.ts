@@ -1,4 +1,4 @@
-export { defineLoader } from './define-loader.ts';
+export { defineLoader, MISSING, type Missing, type Settled } from './define-loader.ts';
 export { FailedKey, keyId, paramsId, type KeyId } from './definition/key-id.ts';
 export type { FetchOptions, Loader, LoaderField, LoaderOptions } from './definition/types.ts';
 export { lookahead, type Lookahead } from './lookahead.ts';

@@ -1,5 +1,12 @@
 import { assertOptions, describeValue, didYouMean, is } from '@sluice/core';
-import { defineLoader, keyId, type FetchOptions, type LoaderOptions } from '@sluice/loaders';
+import {
+  defineLoader,
+  keyId,
+  MISSING,
+  type FetchOptions,
+  type LoaderOptions,
+  type Missing,
+} from '@sluice/loaders';
 import { Kind } from 'graphql';
 import { fetchRows } from './fetch-rows.ts';
 import { isRecord, type Data } from './json/values.ts';
@@ -16,7 +23,11 @@ import { requestOf, type Send } from './sending/send.ts';
 import type { ByKeyOptions } from './types.ts';
 
 type KeyOf = (row: unknown) => unknown;
-type Options = ByKeyOptions<unknown, unknown> & { key?: KeyOf; groupBy?: KeyOf };
+type Options = ByKeyOptions<unknown, unknown> & {
+  key?: KeyOf;
+  groupBy?: KeyOf;
+  missing?: Missing<unknown, unknown>;
+};
 
 /** What the loaders of one remote take from it. */
 interface Parent {
@@ -41,7 +52,7 @@ export function createByKey(remote: Parent): (options: Options) => unknown {
 
   return (options) => {
     assertByKeyOptions(owner, options);
-    const { query, variable, rows, key, groupBy, cacheKey, ...given } = options;
+    const { query, variable, rows, key, groupBy, missing, cacheKey, ...given } = options;
     const prepared = remote.prepare(query);
     assertTakesKeys(owner, prepared, variable);
     const rowsOf = rowFinder(owner, prepared, rows);
@@ -71,7 +82,7 @@ export function createByKey(remote: Parent): (options: Options) => unknown {
       maxCacheSize: given.maxCacheSize,
       cacheKey,
       fetch,
-      ...({ key, groupBy } as { key: KeyOf }),
+      ...({ key, groupBy, missing } as { key: KeyOf }),
     });
   };
 }
@@ -89,6 +100,7 @@ function assertByKeyOptions(owner: string, options: Options): void {
     },
     key: is.function,
     groupBy: is.function,
+    missing: MISSING,
     name: is.name,
     cacheKey: is.function,
     cache: is.boolean,

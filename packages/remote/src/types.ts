@@ -1,5 +1,5 @@
 import type { Executor } from '@graphql-tools/utils';
-import type { Loader, LoaderOptions } from '@sluice/loaders';
+import type { Loader, LoaderOptions, Missing, Settled } from '@sluice/loaders';
 import type { DocumentNode } from 'graphql';
 import type { Data } from './json/values.ts';
 import type { RemoteResult } from './sending/reply.ts';
@@ -60,6 +60,22 @@ export interface Remote {
     query: RemoteQuery<unknown, never>,
     variables?: object,
   ): Promise<Value>;
+  /** With `missing`, a key with no row fails or gets a value, and is never `null`. */
+  byKey<Key = string | number, Row = Data, Result = Data, Filler = never>(
+    options: ByKeyOptions<Key, Row, Result> & {
+      key: (row: Row) => unknown;
+      groupBy?: never;
+      missing: Missing<Key, Filler>;
+    },
+  ): Loader<Key, Row | Settled<Filler>, Data | undefined>;
+  /** With `missing`, a key with no rows fails or gets a value in the place of `[]`. */
+  byKey<Key = string | number, Row = Data, Result = Data, Filler = never>(
+    options: ByKeyOptions<Key, Row, Result> & {
+      groupBy: (row: Row) => unknown;
+      key?: never;
+      missing: Missing<Key, Filler>;
+    },
+  ): Loader<Key, Row[] | Settled<Filler>, Data | undefined, never>;
   /**
    * A loader of one row for each key, `null` if there is none. An error in a row fails its key. Where
    * an error takes a row with it, the keys in doubt are asked again apart.

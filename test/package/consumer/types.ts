@@ -9,6 +9,7 @@ import {
   useMonitor,
   type FetchOptions,
   type Operation,
+  type Remote,
 } from 'graphql-sluice';
 import { createSchema, createYoga, type Plugin } from 'graphql-yoga';
 
@@ -57,6 +58,18 @@ const counts = defineLoader({
   missing: () => 0,
 });
 
+declare const batchFn: (ids: readonly number[]) => PromiseLike<ArrayLike<User | Error>>;
+const migrated = defineLoader({ name: 'h', fetch: batchFn });
+declare const shop: Remote;
+const buyers = shop.byKey({
+  query: '',
+  variable: 'ids',
+  key: (user: User) => user.id,
+  missing: 'error',
+});
+
+gives<User>()(migrated.load(1));
+gives<User>()(buyers.load(1));
 gives<User>()(owners.load(1));
 gives<User | null>()(owners.load(null));
 gives<number>()(counts.load(1));

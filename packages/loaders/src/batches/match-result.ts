@@ -73,7 +73,7 @@ function inKeyOrder(
   keys: readonly unknown[],
   result: unknown,
 ): readonly unknown[] {
-  if (!Array.isArray(result)) {
+  if (!isArrayLike(result)) {
     throw new TypeError(
       `The fetch of loader "${name}" must return an array or a Map, but it returned ${describeValue(result)}.`,
     );
@@ -88,7 +88,13 @@ function inKeyOrder(
       `The fetch of loader "${name}" changed the order of its keys in place, so its values cannot be matched to them. Sort a copy and answer in the given order, or give the loader a "key" so that rows are matched for you.`,
     );
   }
-  return result;
+  return Array.isArray(result) ? result : Array.from(result);
+}
+
+/** As DataLoader takes. */
+function isArrayLike(value: unknown): value is ArrayLike<unknown> {
+  const { length } = typeof value === 'object' && value !== null ? (value as unknown[]) : {};
+  return Array.isArray(value) || (typeof length === 'number' && length - 1 in (value as object));
 }
 
 /** A fetch that uses its keys up, or replaces each where it stands, still answers in their order. */
