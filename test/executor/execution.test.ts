@@ -88,6 +88,19 @@ const late = () => turn().then(() => Promise.reject(new Error('Late.')));
 test.each([
   ['before the failure', () => [late(), null]],
   ['after the failure', () => [null, late()]],
+  [
+    'in the rest of an iterator',
+    () =>
+      new Map([
+        [1, null],
+        [2, late()],
+      ]).values(),
+  ],
+  [
+    'in a collection of its own class',
+    () => ({ [Symbol.iterator]: () => [null, late()].values() }),
+  ],
+  ['in a Map that is never read', () => [{ id: 1, name: new Map([[1, late()]]) }, {}]],
   ['in a property that is never read', () => [{ id: 1, name: late() }, {}]],
   ['further down', () => [{ id: 1, next: Promise.resolve({ list: [late()] }) }, {}]],
   ['in data that only a resolver would read', () => [{ id: 1, raw: { rows: [late()] } }, {}]],
@@ -192,8 +205,11 @@ test('a generator is not read past the item that nulls its list', () => {
 
 test('each part of an AggregateError is reported, as Yoga does', async () => {
   const other = () => new AggregateError([new Error('One.'), new Error('Two.')]);
-  const schema = createSchema({ typeDefs, resolvers: { Query: { other } } });
-  const ask = (host) => host.start({ schema }).execute('{ other }');
+  const schema = createSchema({
+    typeDefs,
+    resolvers: { Query: { other, items: () => [other()] } },
+  });
+  const ask = (host) => host.start({ schema }).execute('{ other items { id } }');
   expect(await ask(breadthFirstHost)).toEqual(await ask(yogaHost));
 });
 

@@ -166,3 +166,17 @@ test.each(interpretingHosts)(
     expect(data.rows.map(({ cells }) => cells[999] - 999)).toEqual(range(300));
   },
 );
+
+test.each(hosts)(
+  'a few very wide items are refused before they are built, on $name',
+  async (host) => {
+    const aliases = range(500).map((at) => `a${at}: id`);
+    const server = host.start({ schema: friendsSchema(), plugins: [useLimits()] });
+    const ask = (n) =>
+      server.execute(`{ users(n: ${n}) { ...F } } fragment F on User { ${aliases.join(' ')} }`);
+    const refused = await ask(50_000);
+    expect(outcome(refused)).toEqual(TOO_LARGE);
+    expect(refused.errors[0].message).toContain('20000000 values');
+    expect((await ask(3)).data.users).toHaveLength(3);
+  },
+);

@@ -39,6 +39,11 @@ async function leftUnhandled(server, query, variables, turns) {
   return unhandled - before;
 }
 
+async function afterTurns(count) {
+  for (const _ of range(count)) await turn();
+  return true;
+}
+
 const sometimes = ({ id }) => id.length % 3 > 0;
 const PLUGINS = {
   timeout: () => [useTimeout({ ms: MS })],
@@ -84,6 +89,47 @@ describe.each(hosts)('on $name', (host) => {
     });
     const server = host.start({ schema, plugins: [useGuards({ allow: { Item: () => false } })] });
     expect(await leftUnhandled(server, '{ grid { id } }', {}, 5)).toBe(0);
+  });
+
+  const item = () => ({ id: 1, price: never });
+  const refused = { id: 2 ** 31 };
+  test.each([
+    ['a null that is put off', 'loaders', () => [[turn({ id: 1 }), null, refused], [refused]]],
+    ['an inner Set', 'timeout', () => [new Set([item(), refused])]],
+  ])('%s in a grid is harmless with %s', async (_, plugin, grid) => {
+    const schema = createSchema({
+      typeDefs: 'type Query { slow: Int, grid: [[Item!]!] } type Item { id: Int!, price: Int! }',
+      resolvers: {
+        Query: { slow: () => afterTurns(8), grid },
+        Item: { price: ({ price }) => price?.() ?? 1 },
+      },
+    });
+    const server = host.start({ schema, plugins: PLUGINS[plugin]() });
+    expect(await leftUnhandled(server, '{ slow grid { id price } }', {}, 5)).toBe(0);
+  });
+
+  const failing = () => turn().then(() => Promise.reject(new Error('Down.')));
+  const pricesFail = () => [{ id: 1, price: failing() }];
+  const guarded = (allow) => () => [useGuards({ allow })];
+  test.each([
+    [
+      'items that come after the deadline',
+      PLUGINS.timeout,
+      () => afterTurns(8).then(() => [failing()]),
+    ],
+    ['objects that come after the deadline', PLUGINS.timeout, () => afterTurns(8).then(pricesFail)],
+    ['a denied field', guarded({ 'Item.price': () => false }), pricesFail],
+    ['a field whose rule is slow', guarded({ 'Item.price': () => afterTurns(3) }), pricesFail],
+    ['a denied object', guarded({ Item: () => false }), pricesFail],
+    ['an object whose rule is slow', guarded({ Item: () => afterTurns(3) }), pricesFail],
+    ['a list that is too long', PLUGINS.limits, () => range(7).flatMap(pricesFail)],
+  ])('a rejection in %s is handled', async (_, plugins, items) => {
+    const schema = createSchema({
+      typeDefs: 'type Query { items: [Item] } type Item { id: Int, price: Int }',
+      resolvers: { Query: { items } },
+    });
+    const server = host.start({ schema, plugins: plugins() });
+    expect(await leftUnhandled(server, '{ items { id price } }', {}, 5)).toBe(0);
   });
 
   test('no plugin leaves a rejection unhandled where the bare host leaves none', async () => {

@@ -1,5 +1,6 @@
 export {
   adopt,
+  closeUnread,
   collectFields,
   fragmentsOf,
   hasDirective,
@@ -35,6 +36,7 @@ export {
   type Placeholders,
   type Scheduler,
 } from './extension/services.ts';
+export { discardOf } from './fields/dropped.ts';
 export { seamFor } from './fields/execution-args.ts';
 export { hasGraphQLJit } from './host/graphql-jit.ts';
 export { createPlugin, type SluicePlugin } from './host/plugin.ts';

@@ -10,6 +10,7 @@ export { read, type CallWatcher, type Column } from './run/column.ts';
 export type { Seam } from './run/execution.ts';
 export { MAX_PENDING_LISTS, type ListLimit } from './run/list-limit.ts';
 export { isObjectLike } from './values/arguments.ts';
+export { Discard } from './values/discard.ts';
 export {
   adopt,
   closeUnread,

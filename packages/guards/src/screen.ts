@@ -1,5 +1,7 @@
 import {
   adopt,
+  closeUnread,
+  discardOf,
   ignore,
   isAsyncIterable,
   isThenable,
@@ -45,6 +47,7 @@ function itemScreen(judge: Judge): Screen {
   return (value, call) => {
     const finding = judge(value, call);
     if (finding === undefined) return value;
+    discardOf(call.scope, call.info).add(value);
     return finding instanceof Promise ? finding.then((error) => error ?? value) : finding;
   };
 }
@@ -93,7 +96,10 @@ function screenStream(
           const value = screened instanceof Promise ? await screened.catch(asError) : screened;
           return { done: false, value };
         },
-        return: async () => (await source.return?.()) ?? { done: true, value: undefined },
+        async return() {
+          closeUnread(stream, source);
+          return { done: true, value: undefined };
+        },
       };
     },
   };

@@ -1,5 +1,7 @@
 import {
+  closeUnread,
   DEADLINE,
+  discardOf,
   now,
   type Deadline,
   type FieldCall,
@@ -75,7 +77,7 @@ export class Countdown implements Deadline, Observer {
       const racer = { call, path, reject };
       this.racers.add(racer);
       promise.then(
-        (value) => this.racers.delete(racer) && resolve(value),
+        (value) => (this.racers.delete(racer) ? resolve(value) : abandon(value, call)),
         (error: unknown) => {
           // A load that the deadline stopped fails with the signal's reason: the sweep names it.
           if (this.errors !== undefined && error === this.scope.signal.reason) return;
@@ -138,4 +140,10 @@ export class Countdown implements Deadline, Observer {
       this.giveUp?.({ errors: [error], data: null });
     }, GRACE_MS);
   }
+}
+
+/** A value that came after the deadline. */
+function abandon(value: unknown, { scope, site, info }: FieldCall): void {
+  if (site.listDepth > 0) closeUnread(value);
+  discardOf(scope, info).add(value);
 }

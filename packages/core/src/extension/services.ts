@@ -1,7 +1,7 @@
 // What one extension provides for a scope, and the core or another extension uses. The provider
 // puts it under its key in `start`.
 import type { Column, Path } from '@sluice/executor';
-import type { ExecutionResult, GraphQLError } from 'graphql';
+import type { ExecutionResult, FieldNode, GraphQLError } from 'graphql';
 import type { SpanIds } from '../operation/traceparent.ts';
 import type { FieldCall } from '../scope/field-call.ts';
 import type { Route } from '../scope/route.ts';
@@ -42,7 +42,8 @@ export interface ItemQuota {
   readonly left: number;
   /** Set once it has refused. It then takes the place of the result. */
   readonly error: GraphQLError | undefined;
-  admits(count: number): boolean;
+  /** `nodes` are those of the list's field. */
+  admits(count: number, nodes: readonly FieldNode[]): boolean;
 }
 
 /** One field for many objects, under the breadth-first executor. */

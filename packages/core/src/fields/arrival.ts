@@ -74,6 +74,7 @@ class PendingList {
   /** The list as it has arrived so far, with errors in the place of failed items. */
   private readonly arrived: unknown[] = [];
   private pending = 0;
+  private hasPutOffFailure = false;
 
   constructor(call: Call) {
     this.call = call;
@@ -101,10 +102,13 @@ class PendingList {
     const items: unknown[] = (into[index] = []);
     return (item as unknown[]).map((inner, at) => {
       const itemPath = { prev: path, key: at, typename: undefined };
+      const followsFailure = this.hasPutOffFailure;
       const followed = this.followItem(inner, depth - 1, items, at, itemPath);
       // In a non-null list, an item that fails at once makes the executor drop the promises of the
-      // items before it, and their rejections would go unhandled.
-      return followed == null || followed instanceof Error ? Promise.resolve(followed) : followed;
+      // items before it, and their rejections would go unhandled. That holds for this new promise too.
+      const fails = followed == null || followed instanceof Error;
+      this.hasPutOffFailure ||= fails && this.call.site.hasNonNullItems;
+      return fails || followsFailure ? Promise.resolve(followed) : followed;
     });
   }
 

@@ -6,11 +6,12 @@ import {
   isThenable,
   type ListLimit,
 } from '@sluice/executor';
-import type { GraphQLResolveInfo } from 'graphql';
+import type { FieldNode, GraphQLResolveInfo } from 'graphql';
 import { DEADLINE, ITEM_QUOTA } from '../extension/services.ts';
 import type { Scope } from '../scope/scope.ts';
 import { siteAt } from '../scope/site.ts';
 import { stateKey } from '../scope/state-key.ts';
+import { discardOf } from './dropped.ts';
 import { ListWindow } from './list-window.ts';
 import type { Runner } from './runner.ts';
 import { needsShield, shieldList } from './shield-list.ts';
@@ -33,8 +34,8 @@ class ListBound implements ListLimit {
     this.runner = runner;
   }
 
-  admits(count: number): boolean {
-    return this.fitsQuota(count) && this.isInTime(count);
+  admits(count: number, nodes: readonly FieldNode[]): boolean {
+    return this.fitsQuota(count, nodes) && this.isInTime(count);
   }
 
   errorFor(info: GraphQLResolveInfo): Error | undefined {
@@ -53,7 +54,7 @@ class ListBound implements ListLimit {
     if (!(Symbol.iterator in value)) {
       return isAsyncIterable(value) ? this.passStream(value, depth, info) : value;
     }
-    return this.give(this.count(value), depth, info);
+    return this.give(this.count(value, info), depth, info);
   }
 
   private passLater(value: PromiseLike<unknown>, depth: number, info: GraphQLResolveInfo): unknown {
@@ -64,13 +65,13 @@ class ListBound implements ListLimit {
         let items: unknown[] | undefined;
         let turn: Promise<void> | undefined;
         try {
-          if (isIterableObject(arrived)) items = this.count(arrived);
+          if (isIterableObject(arrived)) items = this.count(arrived, info);
         } finally {
           turn = window.arrive(items?.length ?? 0);
         }
         if (items === undefined) return this.pass(arrived, depth, info);
         if (turn === undefined) return this.give(items, depth, info);
-        handleRejections(items);
+        discardOf(this.runner.scope, info).add(items);
         return turn.then(() => this.give(items, depth, info));
       },
       (error: unknown) => {
@@ -80,15 +81,15 @@ class ListBound implements ListLimit {
     );
   }
 
-  private count(list: object): unknown[] {
+  private count(list: object, info: GraphQLResolveInfo): unknown[] {
     const items = Array.isArray(list) ? list : readItems(this.runner.scope, list);
-    this.fitsQuota(items.length);
+    this.fitsQuota(items.length, info.fieldNodes);
     return items;
   }
 
   private give(items: unknown[], depth: number, info: GraphQLResolveInfo): unknown {
-    if (!this.fitsQuota(0) || !this.isInTime(items.length)) {
-      handleRejections(items);
+    if (!this.fitsQuota(0, info.fieldNodes) || !this.isInTime(items.length)) {
+      discardOf(this.runner.scope, info).add(items);
       return this.errorFor(info) ?? [];
     }
     if (depth === 1) return items;
@@ -97,8 +98,8 @@ class ListBound implements ListLimit {
     return needsShield(this.runner, siteAt(info)) ? shieldList(this.runner, lists, 1) : lists;
   }
 
-  private fitsQuota(count: number): boolean {
-    return this.runner.scope.get(ITEM_QUOTA)?.admits(count) !== false;
+  private fitsQuota(count: number, nodes: readonly FieldNode[]): boolean {
+    return this.runner.scope.get(ITEM_QUOTA)?.admits(count, nodes) !== false;
   }
 
   private isInTime(count: number): boolean {
@@ -117,13 +118,15 @@ class ListBound implements ListLimit {
         const step = await iterator.next();
         if (step.done) return step;
         // The deadline is read for each item of a stream anyway.
-        if (this.fitsQuota(1)) {
+        if (this.fitsQuota(1, info.fieldNodes)) {
           return { value: this.pass(step.value, depth - 1, info) };
         }
-        closeUnread(passed);
+        return passed.return!();
+      },
+      return: async () => {
+        closeUnread(stream, iterator);
         return { done: true, value: undefined };
       },
-      return: async () => (await iterator.return?.()) ?? { done: true, value: undefined },
     };
     return passed;
   }

@@ -20,10 +20,11 @@ export function followIterable(call: Call, list: object): unknown {
   }
   if (!isAsyncIterable(list)) return list;
   call.runner.suspensions++;
-  return { [Symbol.asyncIterator]: () => followAsync(call, list[Symbol.asyncIterator]()) };
+  return { [Symbol.asyncIterator]: () => followAsync(call, list) };
 }
 
-function followAsync(call: Call, iterator: AsyncIterator<unknown>): AsyncIterator<unknown> {
+function followAsync(call: Call, list: AsyncIterable<unknown>): AsyncIterator<unknown> {
+  const iterator = list[Symbol.asyncIterator]();
   const deadline = call.scope.get(DEADLINE);
   const scheduler = call.scope.get(SCHEDULER);
   // Nothing may fail at once then, as in `shieldList`.
@@ -52,7 +53,7 @@ function followAsync(call: Call, iterator: AsyncIterator<unknown>): AsyncIterato
 
   async function close(): Promise<IteratorResult<unknown>> {
     // Not awaited: a generator that is stuck would not answer.
-    closeUnread({ [Symbol.asyncIterator]: () => iterator });
+    closeUnread(list, iterator);
     return DONE;
   }
 

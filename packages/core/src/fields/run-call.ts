@@ -6,12 +6,16 @@ import type { FieldSite } from '../scope/site.ts';
 import { arrive, awaitArrival, fail } from './arrival.ts';
 import { callResolver, normalise } from './call-resolver.ts';
 import type { Call } from './call.ts';
+import { discardOf } from './dropped.ts';
 import type { Runner } from './runner.ts';
 
 /** The path of every call: the deadline, guards, hooks, the resolver. */
 export function runCall(call: Call, startedAt: number, entry?: FrameEntry): unknown {
   call.start(startedAt);
-  if (isTooLate(call)) fail(call, call.scope.get(DEADLINE)!.errorFor(call));
+  if (isTooLate(call)) {
+    leaveUnread(call);
+    fail(call, call.scope.get(DEADLINE)!.errorFor(call));
+  }
   if (call.isRootMutation) call.scope.get(SCHEDULER)?.invalidate();
   return finishCall(call, entry);
 }
@@ -81,9 +85,21 @@ export function invokeAround(call: Call, around: readonly Around[], index: numbe
   if (index > 0 && isTooLate(call)) throw call.scope.get(DEADLINE)!.errorFor(call);
   if (index === around.length) return callResolver(call);
   const received = call.args;
-  const value = around[index](call, (args) => {
-    call.args = args ?? received;
-    return invokeAround(call, around, index + 1);
-  });
+  let hasGoneOn = false;
+  let value: unknown;
+  try {
+    value = around[index](call, (args) => {
+      hasGoneOn = true;
+      call.args = args ?? received;
+      return invokeAround(call, around, index + 1);
+    });
+  } finally {
+    if (!hasGoneOn) leaveUnread(call);
+  }
   return normalise(call, value, false);
+}
+
+/** The resolver will run late or never. */
+function leaveUnread({ scope, source, info }: Call): void {
+  discardOf(scope, info).addField(source, info.fieldName);
 }

@@ -44,7 +44,8 @@ export function needsShield(runner: Runner, site: FieldSite): boolean {
 
 /** `value` is `depth` lists deep. */
 export function shieldList(runner: Runner, value: unknown, depth: number): unknown {
-  if (depth === 0 || !Array.isArray(value)) return value;
-  const items = depth === 1 ? value : value.map((item) => shieldList(runner, item, depth - 1));
+  const list = value instanceof Set && depth > 0 ? [...value] : value;
+  if (depth === 0 || !Array.isArray(list)) return list;
+  const items = depth === 1 ? list : list.map((item) => shieldList(runner, item, depth - 1));
   return items.length > 1 ? ShieldedList.around(items, runner) : items;
 }

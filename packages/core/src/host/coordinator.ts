@@ -131,7 +131,7 @@ export function createCoordinator(): Plugin {
       if (scope !== undefined && result) setResult(scope.withExtensions(result));
     },
     onResultProcess({ result, resultProcessor }) {
-      if (Array.isArray(result)) result.forEach(closeUnread);
+      if (Array.isArray(result)) result.forEach((one) => closeUnread(one));
       else if (resultProcessor === undefined) closeUnread(result);
     },
   };

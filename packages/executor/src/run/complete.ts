@@ -7,6 +7,7 @@ import {
   type GraphQLResolveInfo,
 } from 'graphql';
 import type { FieldPlan, Shape } from '../plan/plan.ts';
+import { restOf } from '../values/discard.ts';
 import { inspect } from '../values/inspect.ts';
 import { closeUnread, isAsyncIterable, isThenable } from '../values/maybe-async.ts';
 import { Position, type Key } from '../values/position.ts';
@@ -61,7 +62,8 @@ export class Completer {
   admit(count: number, list: Position): void {
     const { response } = this;
     const limit = response.listLimit;
-    if (limit === undefined || this.field.isIntrospection || limit.admits(count)) return;
+    if (limit === undefined || this.field.isIntrospection || limit.admits(count, this.field.nodes))
+      return;
     const error = limit.errorFor(this.infoAt(list.parent!, list.key));
     if (error !== undefined) throw error;
     let root = list;
@@ -120,12 +122,13 @@ export class Completer {
         `Expected Iterable, but did not find one for field "${this.coordinate}".`,
       );
     }
+    const iterator = items[Symbol.iterator]();
     let index = 0;
     try {
-      for (const item of items) {
+      for (const item of { [Symbol.iterator]: () => iterator }) {
         this.admit(1, list);
         list.result[index] = this.value(shape, list, index++, item, info);
-        if (list.isNulled) return void this.response.discard(items);
+        if (list.isNulled) return void this.response.discard([items, restOf(iterator)]);
       }
     } catch (error) {
       list.isNulled = this.response.hasNulls = true;
@@ -261,7 +264,10 @@ export class ValueWait extends Wait {
 
   resume(): void {
     const { completer, shape, parent, key, outcome, next } = this;
-    if (!this.isNeeded()) return void completer.response.discard([outcome, this.held]);
+    if (!this.isNeeded()) {
+      if (shape.kind === 'list') closeUnread(outcome);
+      return void completer.response.discard([outcome, this.held]);
+    }
     try {
       if (this.failed) throw outcome;
       parent.result[key] = next

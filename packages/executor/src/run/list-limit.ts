@@ -1,9 +1,9 @@
-import type { GraphQLResolveInfo } from 'graphql';
+import type { FieldNode, GraphQLResolveInfo } from 'graphql';
 
 /** Bounds the list items of one response. Those of introspection are not counted. */
 export interface ListLimit {
-  /** Asked before `count` more items are completed. */
-  admits(count: number): boolean;
+  /** Asked before `count` more items of the field with those nodes are completed. */
+  admits(count: number, nodes: readonly FieldNode[]): boolean;
   /** The error of a list that was refused. With none, `data` is null and nothing more runs. */
   errorFor(info: GraphQLResolveInfo): Error | undefined;
 }

@@ -78,7 +78,7 @@ export class Response {
     if (!this.isLive(parent)) return null;
     const path = responsePathAsArray(parent.pathTo(key));
     try {
-      for (const one of this.partsOf(error, shape)) {
+      for (const one of typeof key === 'string' ? this.partsOf(error, shape) : [error]) {
         this.errors.push(locatedError(one, field.nodes, path));
       }
     } catch (unreadable) {
@@ -102,7 +102,7 @@ export class Response {
     return null;
   }
 
-  /** Yoga reports each part of an `AggregateError`, which is how a gateway passes on several. */
+  /** Yoga reports each part of a field's `AggregateError`, which is how a gateway passes on several. */
   private partsOf(error: unknown, { nonNull }: Shape): unknown[] {
     const parts = this.request.host.isYoga && error instanceof AggregateError ? error.errors : [];
     return parts.length === 0 ? [error] : nonNull ? parts.slice(0, 1) : parts;

@@ -25,14 +25,27 @@ export class Discard {
     }
   };
 
+  /** For one field of an object whose other fields go on. */
+  addField(source: unknown, field: string): void {
+    if (typeof source !== 'object' || source === null) return;
+    try {
+      for (const name of Symbol.iterator in source ? [field] : Object.keys(source)) {
+        const property: unknown = Object.getOwnPropertyDescriptor(source, name)?.value;
+        if (name === field || property instanceof Promise) this.add(property);
+      }
+    } catch {
+      // As in `add`.
+    }
+  }
+
   private open(value: unknown, inner: unknown[]): void {
     if (typeof value !== 'object' || value === null || this.seen.has(value)) return;
     this.seen.add(value);
     if (value instanceof Promise) {
       // A subclass may start its work in its own `then`.
       void Promise.prototype.then.call(value, this.add, ignore);
-    } else if (Array.isArray(value) || value instanceof Set) {
-      for (const item of value) inner.push(item);
+    } else if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
+      for (const item of value.values()) inner.push(item);
     } else if (!ArrayBuffer.isView(value)) {
       for (const name of Object.keys(value)) {
         const property: unknown = Object.getOwnPropertyDescriptor(value, name)?.value;
@@ -43,6 +56,16 @@ export class Discard {
       }
     }
   }
+}
+
+const BUILT_IN_ITERATORS = new Set(
+  [[], new Set(), new Map()].map((empty) => Object.getPrototypeOf(empty.values())),
+);
+
+/** What a built-in iterator has left. Reading on in any other may start more of the user's work. */
+export function restOf(iterator: Iterator<unknown>): unknown[] {
+  const isBuiltIn = BUILT_IN_ITERATORS.has(Object.getPrototypeOf(iterator));
+  return isBuiltIn ? Array.from(iterator as IterableIterator<unknown>) : [];
 }
 
 function isPlainData(value: unknown): boolean {

@@ -30,10 +30,19 @@ export function whenReady<Value, Next>(
   return isThenable(value) ? adopt(value as PromiseLike<Value>).then(next) : next(value);
 }
 
-/** Closes a stream that nobody will read. Anything else is left alone. */
-export function closeUnread(stream: unknown): void {
+/** Closes a stream that nobody will read, by its `iterator` if it has one. Anything else is left alone. */
+export function closeUnread(stream: unknown, iterator?: AsyncIterator<unknown>): void {
   if (!isAsyncIterable(stream)) return;
-  new Promise((resolve) => resolve(stream[Symbol.asyncIterator]().return?.())).catch(ignore);
+  new Promise((resolve) => resolve(close(stream, iterator))).catch(ignore);
+}
+
+function close(
+  stream: AsyncIterable<unknown> & { pipe?: unknown; destroy?: unknown },
+  iterator: AsyncIterator<unknown> | undefined,
+): unknown {
+  // The iterator of a Node stream destroys it only once it has been read from.
+  if (stream.pipe && typeof stream.destroy === 'function') return stream.destroy();
+  return (iterator ?? stream[Symbol.asyncIterator]()).return?.();
 }
 
 const resolved = Promise.resolve();

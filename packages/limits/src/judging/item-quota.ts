@@ -2,18 +2,24 @@ import {
   callSafely,
   clientError,
   COST,
+  fragmentsOf,
   ITEM_QUOTA,
   type ItemQuota,
   type Scope,
 } from '@sluice/core';
-import type { GraphQLError } from 'graphql';
+import type { FieldNode, FragmentDefinitionNode, GraphQLError } from 'graphql';
 import type { OperationCost } from '../measuring/figures.ts';
+import { itemWidth } from './item-width.ts';
 import { limitFor } from './limit-checker.ts';
 import type { LimitsOptions } from './options.ts';
 
+const DEFAULT_MAX_ITEMS = 1_000_000;
+/** Wide items fill the heap long before there are too many. This many for each fit in about 1 GB. */
+const VALUES_PER_ITEM = 20;
+
 /** Gives an operation, or an event of a subscription, its `maxListItems`. */
 export function countListItems(scope: Scope, options: LimitsOptions): undefined {
-  const { maxListItems = 1_000_000, onError } = options;
+  const { maxListItems = DEFAULT_MAX_ITEMS, onError } = options;
   const max = limitFor('maxListItems', maxListItems, scope.run!.operation, onError);
   // With two of these plugins, the lower limit that is enforced holds.
   const other = scope.get(ITEM_QUOTA) as Quota | undefined;
@@ -27,11 +33,16 @@ class Quota implements ItemQuota {
   error: GraphQLError | undefined = undefined;
   private readonly scope: Scope;
   private readonly max: number;
+  private readonly maxValues: number;
   private items = 0;
+  private values = 0;
+  private isOver = false;
+  private fragments: Record<string, FragmentDefinitionNode> | undefined = undefined;
 
   constructor(scope: Scope, max: number, options: LimitsOptions) {
     this.scope = scope;
     this.max = max;
+    this.maxValues = Math.max(max, DEFAULT_MAX_ITEMS) * VALUES_PER_ITEM;
     this.options = options;
   }
 
@@ -39,20 +50,27 @@ class Quota implements ItemQuota {
     return this.options.mode === 'measure' ? Infinity : this.max - this.items;
   }
 
-  admits(count: number): boolean {
-    const wasWithin = this.items <= this.max;
-    this.items += count;
-    if (wasWithin && this.items > this.max) this.reject();
+  admits(count: number, nodes: readonly FieldNode[]): boolean {
+    if (count > 0 && !this.isOver) {
+      this.items += count;
+      this.values += count * itemWidth(nodes, this.readFragments);
+      if (this.items > this.max) this.reject(`${this.max} list items`);
+      else if (this.values > this.maxValues) this.reject(`${this.maxValues} values in its lists`);
+    }
     return this.error === undefined;
   }
 
-  private reject(): void {
+  private readonly readFragments = (): Record<string, FragmentDefinitionNode> =>
+    (this.fragments ??= fragmentsOf(this.scope.run!.operation.document));
+
+  private reject(limit: string): void {
     const { scope, max } = this;
+    this.isOver = true;
     const { operation } = scope.run!;
     const { mode, onReject, onError } = this.options;
     const written = operation.type === 'mutation' ? ' What it has changed stays changed.' : '';
     const error = clientError(
-      `The result has more than ${max} list items, which is the limit.${written}`,
+      `The result has more than ${limit}, which is the limit.${written}`,
       'RESULT_TOO_LARGE',
       { nodes: operation.definition, extensions: { maxListItems: max } },
     );

@@ -24,7 +24,8 @@ export interface LimitsOptions<Context = unknown> extends PluginOptions<Context>
   maxNodes?: PerOperation<number, Context>;
   /**
    * The most list items that an operation may really return, counted as it runs, and for each
-   * subscription event apart. Introspection is not counted. Default 1,000,000.
+   * subscription event apart. Introspection is not counted. Default 1,000,000. The fields of those
+   * items are bounded too, at 20 times the larger of this and the default.
    */
   maxListItems?: PerOperation<number, Context>;
   /** The most aliases, with fragments written out. Off by default. */

@@ -6,7 +6,7 @@ import type { Store, StoredEntry } from '../dispatch/store.ts';
 import type { Stores } from '../dispatch/stores.ts';
 
 /** The clock is read once for this many rows. */
-const ROWS_PER_READING = 1024;
+const ROWS_PER_READING = 32;
 
 /** The rows that one batch answers, or with none the cache. */
 interface Share {
