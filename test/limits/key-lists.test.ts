@@ -13,7 +13,10 @@ const SDL = `
     paged(ids: [ID!], first: Int): [A], one(ids: [ID!]): A
     assumed(ids: [ID!]): [A] @listSize(assumedSize: 2)
     taken(take: Int): [A]
+    page(ids: [ID!]): Page, cursor(ids: [ID!], first: Int): Page, shelf(ids: [ID!]): Shelf
   }
+  type Page { nodes: [A] }
+  type Shelf { nodes(first: Int): [A] }
   type Mutation { create(inputs: [New!]!): [A] }
   type A { id: ID, related(ids: [ID!]): [A] }
   input Where { ids: [ID!], id: Filter }
@@ -46,6 +49,10 @@ test.each([
   ['{ paged(ids: [1, 2, 3], first: 2) { id } }', {}, 2],
   ['{ paged(ids: [1, 2, 3]) { id } }', {}, 100],
   ['query ($v: [ID!]) { paged(ids: $v) { id } }', { v: range(500) }, 500],
+  ['{ page(ids: [1, 2, 3]) { nodes { id } } }', {}, 3],
+  ['{ page { nodes { id } } }', {}, 1],
+  ['query ($v: [ID!]) { cursor(ids: $v) { nodes { id } } }', { v: range(500) }, 500],
+  ['{ shelf(ids: [1]) { nodes(first: 7) { id } } }', {}, 7],
   ['{ assumed(ids: [1, 2, 3]) { id } }', {}, 2],
 ])('the nodes of %s', (query, variables, nodes) => {
   expect(costOf(schema, query, variables).nodes).toBe(nodes);

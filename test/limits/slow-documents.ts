@@ -20,6 +20,7 @@ const linked = (count, type, body, last) =>
   fragments(count + 1, type, (at) => (at < count ? body(`...F${at + 1}`, at) : last));
 const operations = (count, type, rest) => times(count, (at) => `${type} O${at} ${rest}`);
 const nest = (count, open, inner, close) => open.repeat(count) + inner + close.repeat(count);
+const LONG = 'a'.repeat(100);
 const LINES = '\n'.repeat(20_000);
 
 /** Each kind has a size, within the default `maxTokens`, that is slow on some supported graphql. */
@@ -37,6 +38,16 @@ export const SLOW = {
     (n) => `{ ${times(n, `hello @stream(initialCount: 1)`)} }`,
   ],
   'a repeated field with subfields': [3500, (n) => `{ ${times(n, 'me { id }')} }`],
+  'a directive of its own, whose arguments are suggested': [
+    1000,
+    (n) => `{ ${times(100, (at) => `a${at}: hello @d(${LONG}x${at}: 1)`)} }
+      directive @d(${times(n, (at) => `${LONG}${at}: Int`)}) on FIELD`,
+  ],
+  'types of its own, which are suggested': [
+    1000,
+    (n) => `{ ${times(100, (at) => `... on ${LONG}x${at} { id }`)} }
+      ${times(n, (at) => `scalar ${LONG}${at}`)}`,
+  ],
   'fields that conflict': [4000, (n) => `{ me { ${times(n / 2, 'x: id x: name')} } }`],
   'sibling inline fragments': [3500, (n) => `{ ${times(n, '... { hello }')} }`],
   'nested inline fragments': [600, (n) => `{ ${nest(n, '... { hello ', '', '}')} }`],

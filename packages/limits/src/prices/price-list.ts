@@ -5,6 +5,7 @@ import {
   isIntrospectionType,
   isLeafType,
   isListType,
+  isObjectType,
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
@@ -201,15 +202,20 @@ export class PriceList {
     );
     let defaultSize = assumedSize;
     if (sizeArguments.length > 0) defaultSize ??= settings.defaultPageSize;
-    if (isList || sizedFields.length > 0) defaultSize ??= settings.defaultListSize;
+    const pages = isList ? [] : this.pagesOf(type);
+    const isConnection =
+      pages.length > 0 && (sizeArguments.length > 0 || !sizesItsOwn(type, pages));
+    const takesKeys = (isList || isConnection) && !isDeclared && sizedFields.length === 0;
+    const keyLists = takesKeys ? findKeyLists(field, parent === this.full.getMutationType()) : [];
+    if (isList || sizedFields.length + keyLists.length > 0)
+      defaultSize ??= settings.defaultListSize;
     if (defaultSize === undefined) return UNSIZED;
-    const takesKeys = isList && !isDeclared && sizedFields.length === 0;
     return {
       sizeArguments,
-      keyLists: takesKeys ? findKeyLists(field, parent === this.full.getMutationType()) : [],
+      keyLists,
       requiresOneSize: isDeclared && sizeArguments.length > 0 && this.requiresOne(listSize!),
       defaultSize: saturate(defaultSize),
-      sizedFields: sizedFields.length > 0 || isList ? sizedFields : this.pagesOf(type),
+      sizedFields: sizedFields.length > 0 ? sizedFields : pages,
       holders: isList ? saturate(settings.defaultListSize) : 1,
     };
   }
@@ -242,6 +248,13 @@ const UNSIZED: Sizing = {
   sizedFields: [],
   holders: 1,
 };
+
+/** Whether any of those lists may have a size of its own, which a size from above would replace. */
+function sizesItsOwn(type: GraphQLNamedType, lists: readonly string[]): boolean {
+  if (!isObjectType(type)) return true;
+  const fields = lists.map((name) => type.getFields()[name]);
+  return fields.some((field) => field.args.length > 0 || listSizeOf(field) !== undefined);
+}
 
 function ownPriceOf(field: Field): number | Formula | undefined {
   const complexity = field.extensions?.complexity;

@@ -14,6 +14,7 @@ import {
 } from 'graphql';
 import { MAX_ERRORS, RATES } from './rates.ts';
 import type { StepCounter } from './step-counter.ts';
+import { stepsAmong } from './suggestions.ts';
 
 /** An operation or a fragment, without the fragments that it spreads. */
 export interface Definition<Node = ExecutableDefinitionNode> {
@@ -69,11 +70,13 @@ export class Outline {
     return definition;
   }
 
-  /** It is invalid in a request, but the rules still look through it. */
+  /** It is invalid in a request, but the rules still look through it, and any error may suggest its names. */
   private typeSystemDefinition(node: object): void {
     this.current = { spreads: [], selections: 0, variableUses: 0 } as unknown as Definition;
     for (const [key, child] of Object.entries(node)) {
       if (key === 'directives') this.directives(child);
+      else if (key === 'name' && child)
+        this.counter.spend(MAX_ERRORS * stepsAmong([{ name: child.value }]));
       else if (key === 'type' && child) this.type(child);
       else if (key === 'defaultValue' && child) this.value(child, 0);
       else if (child?.kind === Kind.NAMED_TYPE) this.type(child);

@@ -44,6 +44,6 @@ function memberSteps(type: GraphQLNamedType): number {
 }
 
 /** A name is measured letter by letter against any of about its own length. */
-function stepsAmong(options: readonly { readonly name: string }[]): number {
+export function stepsAmong(options: readonly { readonly name: string }[]): number {
   return options.reduce((sum, { name }) => sum + 3 + 1.5 * name.length ** 2 * RATES.letterPair, 0);
 }
