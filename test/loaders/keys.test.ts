@@ -58,6 +58,16 @@ describe.each(hosts)('on $name', (host) => {
     expect(matched.values).toEqual([{ id: 3 }, { id: 1 }, { id: 2 }]);
   });
 
+  // oxlint-disable-next-line unicorn/no-array-sort -- This is the user's mistake.
+  const sort = (ids) => ids.sort();
+  test.each([
+    ['uses them up', (ids) => sort(ids).splice(0)],
+    ['converts them', (ids) => (ids.forEach((id, at) => (ids[at] = `${id}`)), sort(ids))],
+  ])('a fetch that sorts its keys and %s', async (_, fetch) => {
+    expect((await loadAll({ fetch }, [3, 1, 2])).error).toContain('changed the order of its keys');
+    expect((await loadAll({ fetch }, [1, 2, 3])).values.map(Number)).toEqual([1, 2, 3]);
+  });
+
   test('a fetch may use its keys up', async () => {
     const fetch = (ids) => [...ids.splice(0, 2), ...ids.splice(0, 2)];
     expect((await loadAll({ fetch }, [3, 1, 2])).values).toEqual([3, 1, 2]);

@@ -2,6 +2,7 @@ import { DEADLINE, now } from '@sluice/core';
 import { BatchOptions, FETCH_SETTINGS } from './batch-options.ts';
 import { BatchRun } from './batch-run.ts';
 import type { HeldBatch } from './held-batch.ts';
+import { keysFor } from './key-order.ts';
 import { matchResult, type Asked } from './match-result.ts';
 
 interface Fetchable extends HeldBatch, Asked {
@@ -19,7 +20,7 @@ function fetchHere(pending: Fetchable): void {
   const scopes = pending.scopes.filter((scope) => !scope.get(DEADLINE)?.hasPassed());
   if (scopes.length === 0) return pending.fail(pending.scopes[0].signal.reason, now());
   const { name: loader, maxBatchSize, fetch } = pending.definition;
-  const keys = pending.entries.map((entry) => entry.key);
+  const keys = keysFor(pending.definition, pending.entries);
   const size = keys.length;
   const { waiters } = pending;
   const run = new BatchRun(pending, { loader, size, full: size >= maxBatchSize, waiters, scopes });

@@ -3,6 +3,7 @@ import { idOf, type Definition } from '../definition/definition.ts';
 import { FailedKey } from '../definition/key-id.ts';
 import { Answers } from './answers.ts';
 import type { Entry } from './entry.ts';
+import { wereReordered } from './key-order.ts';
 
 export interface Asked {
   readonly definition: Definition;
@@ -95,14 +96,6 @@ function inKeyOrder(
 function isArrayLike(value: unknown): value is ArrayLike<unknown> {
   const { length } = typeof value === 'object' && value !== null ? (value as unknown[]) : {};
   return Array.isArray(value) || (typeof length === 'number' && length - 1 in (value as object));
-}
-
-/** A fetch that uses its keys up, or replaces each where it stands, still answers in their order. */
-function wereReordered(entries: readonly Entry[], keys: readonly unknown[]): boolean {
-  if (keys.length !== entries.length) return false;
-  if (entries.every(({ key }, at) => Object.is(key, keys[at]))) return false;
-  const left = new Set(keys);
-  return entries.every(({ key }) => left.has(key));
 }
 
 function rowsIn({ name, key }: Definition, result: unknown): Iterable<unknown> {

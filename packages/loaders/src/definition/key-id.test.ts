@@ -61,6 +61,38 @@ class PrintsHalf extends Pair {
   }
 }
 
+class InTenant {
+  #tenant;
+  #id = 7;
+  constructor(tenant) {
+    this.#tenant = tenant;
+  }
+  tenant() {
+    return this.#tenant;
+  }
+  toString() {
+    return `User:${this.#id}`;
+  }
+}
+
+class PrintsWhole extends InTenant {
+  toJSON() {
+    return `${this.tenant()}/${this.toString()}`;
+  }
+}
+
+class Underscored {
+  constructor(id) {
+    Object.assign(this, { _id: id });
+  }
+  get id() {
+    return Reflect.get(this, '_id');
+  }
+  toJSON() {
+    return 'user';
+  }
+}
+
 const withHidden = (value) => Object.defineProperty({ kind: 'user' }, 'id', { value });
 const inheriting = (id) => Object.create(Object.assign(Object.create(null), { id }));
 const hidden = new HalfHidden(1);
@@ -127,6 +159,12 @@ const KEYS = [
   [new Pair('b', 1)],
   [new PrintsHalf('a', 1), new PrintsHalf('a', 1)],
   [new PrintsHalf('b', 1)],
+  [new InTenant(1)],
+  [new InTenant(2)],
+  [new PrintsWhole(1), new PrintsWhole(1)],
+  [new PrintsWhole(2)],
+  [new Underscored(1), new Underscored(1)],
+  [new Underscored(2)],
   [withHidden(1), withHidden(1)],
   [withHidden(2)],
   [inheriting(1)],

@@ -108,7 +108,7 @@ function encodeObject(value: object, loose: boolean, nesting: number): string {
   }
   if (value instanceof ArrayBuffer) return part(new Uint8Array(value));
   const prototype: object | null = Object.getPrototypeOf(value);
-  const { isPlain, hidesState, privateGetters } = traitsOf(prototype);
+  const { isPlain, hidesState, privateGetters, sources, printsInPart } = traitsOf(prototype);
   if (isPlain) return fieldsOf(value, Reflect.ownKeys(value), part);
   const names = Object.keys(value);
   const content = contentOf(value, part);
@@ -118,11 +118,13 @@ function encodeObject(value: object, loose: boolean, nesting: number): string {
     return added.length === 0 ? content : content + fieldsOf(value, added, part);
   }
 
+  if (printsInPart) return OPAQUE + identityOf(value);
   const kind = identityOf(prototype!);
+  const backed = names.filter((name) => name[0] === '_' && sources.has(name.slice(1)));
   const { toJSON, toString } = value as { toJSON?: unknown; toString?: unknown };
   // What a class prints may leave out a field. Its other members are often caches, which come and go.
   const printed = (text: unknown): string =>
-    `${kind}(${part(text)})${fieldsOf(value, publicScalars(value, [...names, ...privateGetters]), part)}`;
+    `${kind}(${part(text)})${fieldsOf(value, scalarsAmong(value, [...names.filter(isPublic), ...backed, ...privateGetters]), part)}`;
   if (typeof toJSON === 'function') return printed(toJSON.call(value));
   const own = Reflect.ownKeys(value);
   if (!hidesState && own.length > 0) return kind + fieldsOf(value, own, part);
@@ -152,10 +154,12 @@ function fieldsOf(owner: object, names: readonly (string | symbol)[], part: Enco
   return `{${fields.toSorted().join()}}`;
 }
 
-function publicScalars(owner: object, names: readonly string[]): string[] {
-  return names.filter(
-    (name) => /^[a-z]/i.test(name) && SCALARS.has(typeof Reflect.get(owner, name)),
-  );
+function isPublic(name: string): boolean {
+  return /^[a-z]/i.test(name);
+}
+
+function scalarsAmong(owner: object, names: readonly string[]): string[] {
+  return names.filter((name) => SCALARS.has(typeof Reflect.get(owner, name)));
 }
 
 const SCALARS = new Set(['string', 'number', 'bigint', 'boolean']);
