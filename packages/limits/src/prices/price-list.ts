@@ -1,11 +1,8 @@
 import {
   getNamedType,
-  getNullableType,
   isAbstractType,
   isIntrospectionType,
   isLeafType,
-  isListType,
-  isObjectType,
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
@@ -14,19 +11,11 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { listsOf } from './check-schema.ts';
 import type { CostSettings } from './cost-options.ts';
-import { listSizeOf, weightOf, type ListSize } from './directives.ts';
+import { listSizeOf, weightOf } from './directives.ts';
 import { weighedInputs, type WeighedInput } from './input-weights.ts';
-import { findKeyLists, type KeyList } from './key-lists.ts';
-import { saturate } from './saturate.ts';
-import {
-  defaultsOf,
-  findSizeArgument,
-  type Args,
-  type Field,
-  type SizeArgument,
-} from './size-arguments.ts';
+import { findSizeArgument, type Args, type Field } from './size-arguments.ts';
+import { sizingOf, UNSIZED, type Sizing } from './sizing.ts';
 
 type Formula = (input: { args: Args; childComplexity: number }) => unknown;
 
@@ -40,7 +29,7 @@ export interface PricedArguments {
 }
 
 /** All that the schema says about the price of one field. */
-export interface FieldPrice extends PricedArguments {
+export interface FieldPrice extends PricedArguments, Sizing {
   readonly coordinate: string;
   readonly type: GraphQLNamedType;
   readonly isLeaf: boolean;
@@ -50,18 +39,8 @@ export interface FieldPrice extends PricedArguments {
   /** Missing when it depends on which member of an abstract type is returned. */
   readonly weight: number | undefined;
   readonly formula: Formula | undefined;
-  readonly sizeArguments: readonly SizeArgument[];
-  /** They can raise the default size, but not lower it: they may be mere filters. */
-  readonly keyLists: readonly KeyList[];
-  readonly requiresOneSize: boolean;
   /** The names of the size arguments that the viewer can give. */
   readonly shownSizes: readonly string[];
-  /** The size when no argument gives one. Missing for a field that is not sized. */
-  readonly defaultSize: number | undefined;
-  /** The child lists that take the size in this field's place, as on a connection. */
-  readonly sizedFields: readonly string[];
-  /** How many objects hold those lists. */
-  readonly holders: number;
   /** Equal for two fields only if they cost the same in every operation. */
   readonly likeness: string;
 }
@@ -155,7 +134,13 @@ export class PriceList {
     const weight = typeof own === 'number' ? own : isAbstract ? undefined : this.weightOfType(type);
     const sizing = isMeta
       ? { ...UNSIZED, defaultSize: INTROSPECTION_SIZES[name] }
-      : this.sizing(parent, field, declarations.map(listSizeOf).find(Boolean));
+      : sizingOf(
+          this.full,
+          this.settings,
+          parent,
+          field,
+          declarations.map(listSizeOf).find(Boolean),
+        );
     const weighed = weighedInputs(field.args);
     const args = field.args.filter(
       (argument) =>
@@ -187,73 +172,6 @@ export class PriceList {
           : `${field.type}/${weight}/${sizing.defaultSize}/${sizing.sizedFields}`,
     };
   }
-
-  private sizing(parent: GraphQLObjectType, field: Field, listSize: ListSize | undefined): Sizing {
-    const { settings } = this;
-    const type = getNamedType(field.type);
-    const isList = isListType(getNullableType(field.type));
-    // `excerpt(limit: 200)` is one string.
-    if (!isList && isLeafType(type)) return UNSIZED;
-
-    const { assumedSize, slicingArguments = [], sizedFields = [] } = listSize ?? {};
-    const isDeclared = slicingArguments.length > 0 || assumedSize !== undefined;
-    const sizeArguments = (isDeclared ? slicingArguments : settings.sizeArguments).flatMap(
-      (name) => findSizeArgument(field, name) ?? [],
-    );
-    let defaultSize = assumedSize;
-    if (sizeArguments.length > 0) defaultSize ??= settings.defaultPageSize;
-    const pages = isList ? [] : this.pagesOf(type);
-    const isConnection =
-      pages.length > 0 && (sizeArguments.length > 0 || !sizesItsOwn(type, pages));
-    const takesKeys = (isList || isConnection) && !isDeclared && sizedFields.length === 0;
-    const keyLists = takesKeys ? findKeyLists(field, parent === this.full.getMutationType()) : [];
-    if (isList || sizedFields.length + keyLists.length > 0)
-      defaultSize ??= settings.defaultListSize;
-    if (defaultSize === undefined) return UNSIZED;
-    return {
-      sizeArguments,
-      keyLists,
-      requiresOneSize: isDeclared && sizeArguments.length > 0 && this.requiresOne(listSize!),
-      defaultSize: saturate(defaultSize),
-      sizedFields: sizedFields.length > 0 ? sizedFields : pages,
-      holders: isList ? saturate(settings.defaultListSize) : 1,
-    };
-  }
-
-  /** The `edges` and `nodes` of a connection, or of a union that has one among its members. */
-  private pagesOf(type: GraphQLNamedType): string[] {
-    const lists = listsOf(type);
-    return ['edges', 'nodes'].filter((name) => lists.includes(name));
-  }
-
-  private requiresOne({ requireOneSlicingArgument, assumedSize }: ListSize): boolean {
-    if (requireOneSlicingArgument !== undefined) return requireOneSlicingArgument;
-    // An assumed size beside slicing arguments can only be meant for when there is none.
-    if (assumedSize !== undefined) return false;
-    const declared = this.full.getDirective('listSize')?.args ?? [];
-    return defaultsOf(declared).requireOneSlicingArgument !== false;
-  }
-}
-
-type Sizing = Pick<
-  FieldPrice,
-  'sizeArguments' | 'keyLists' | 'requiresOneSize' | 'defaultSize' | 'sizedFields' | 'holders'
->;
-
-const UNSIZED: Sizing = {
-  sizeArguments: [],
-  keyLists: [],
-  requiresOneSize: false,
-  defaultSize: undefined,
-  sizedFields: [],
-  holders: 1,
-};
-
-/** Whether any of those lists may have a size of its own, which a size from above would replace. */
-function sizesItsOwn(type: GraphQLNamedType, lists: readonly string[]): boolean {
-  if (!isObjectType(type)) return true;
-  const fields = lists.map((name) => type.getFields()[name]);
-  return fields.some((field) => field.args.length > 0 || listSizeOf(field) !== undefined);
 }
 
 function ownPriceOf(field: Field): number | Formula | undefined {
