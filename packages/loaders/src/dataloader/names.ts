@@ -10,8 +10,9 @@ const MAX_NAMESAKES = 50;
  */
 export function guessedName(guess: string, loader: object, load: object): (scope: Scope) => string {
   // A resolver that makes a loader for each item is an N+1, so such loaders go by their code.
-  const identity = currentFrame()?.kind === 'field' ? `${load}` : loader;
+  const isMadeInResolver = currentFrame()?.kind === 'field';
   return (scope) => {
+    const identity = isMadeInResolver ? `${load}` : loader;
     const byGuess = scope.get(NAMESAKES) ?? new Map<string, unknown[]>();
     const namesakes = byGuess.get(guess) ?? [];
     scope.set(NAMESAKES, byGuess.set(guess, namesakes));

@@ -120,11 +120,13 @@ function encodeObject(value: object, loose: boolean, nesting: number): string {
 
   if (printsInPart) return OPAQUE + identityOf(value);
   const kind = identityOf(prototype!);
-  const backed = names.filter((name) => name[0] === '_' && sources.has(name.slice(1)));
   const { toJSON, toString } = value as { toJSON?: unknown; toString?: unknown };
   // What a class prints may leave out a field. Its other members are often caches, which come and go.
-  const printed = (text: unknown): string =>
-    `${kind}(${part(text)})${fieldsOf(value, scalarsAmong(value, [...names.filter(isPublic), ...backed, ...privateGetters]), part)}`;
+  const printed = (text: unknown): string => {
+    const backed = names.filter((name) => name[0] === '_' && sources.has(name.slice(1)));
+    const shown = [...names.filter(isPublic), ...backed, ...privateGetters];
+    return `${kind}(${part(text)})${fieldsOf(value, scalarsAmong(value, shown), part)}`;
+  };
   if (typeof toJSON === 'function') return printed(toJSON.call(value));
   const own = Reflect.ownKeys(value);
   if (!hidesState && own.length > 0) return kind + fieldsOf(value, own, part);
