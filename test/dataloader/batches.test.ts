@@ -241,6 +241,14 @@ describe.each(hosts)('on $name', (host) => {
       expect(await nPlusOnesOf(schema, '{ posts(first: 8) { author { id } } }')).toEqual([[], []]);
     });
 
+    test('one for each type that a resolver makes on first use is no N+1', async () => {
+      const schema = fresh(() => {
+        const loaders = [];
+        return blog(({ id }) => (loaders[id % 5] ??= unnamed(`table${id % 5}`)).load(id));
+      });
+      expect(await nPlusOnesOf(schema, '{ posts(first: 10) { author { id } } }')).toEqual([[], []]);
+    });
+
     test('one that is made for each item is one', async () => {
       const schema = fresh(() => blog(({ id }) => unnamed('users').load(id)));
       const found = await nPlusOnesOf(schema, '{ posts(first: 8) { author { id } } }');

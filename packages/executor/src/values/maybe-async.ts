@@ -47,22 +47,24 @@ function close(
 
 const resolved = Promise.resolve();
 // Taken now, so that batches still go out when a test fakes the timers.
-const { setImmediate: setRealImmediate } = globalThis;
+const { setImmediate: setRealImmediate, setTimeout: setRealTimeout } = globalThis;
 
 /**
  * Calls `task` once no field can advance. An executor moves from field to field in microtasks, a
  * different number for each. A tick that is queued from a microtask runs after all of them,
- * except on Workers, where a tick is only another microtask.
+ * except on Workers, where a tick is only another microtask. There, and where there are no ticks,
+ * it takes the next turn of the event loop.
  */
 export function whenIdle(task: () => void): void {
-  if (IS_WORKERS) {
+  const hasTicks = typeof globalThis.process?.nextTick === 'function';
+  if (IS_WORKERS || !hasTicks) {
     try {
-      return void setRealImmediate(task);
+      return void (setRealImmediate ?? setRealTimeout)(task);
     } catch {
-      // No timer is allowed outside a request, so a tick has to do.
+      // Workers allow no timer outside a request, so a microtask has to do.
     }
   }
-  void resolved.then(() => process.nextTick(task));
+  void resolved.then(hasTicks ? () => process.nextTick(task) : task);
 }
 
 export function ignore(): void {}
