@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { keyId, paramsId } from './key-id.ts';
 
@@ -93,6 +94,59 @@ class Underscored {
   }
 }
 
+class Filtered {
+  constructor(shop) {
+    Object.assign(this, { id: 1, filter: { shop } });
+  }
+  toJSON() {
+    return { id: this.id };
+  }
+}
+
+/** Like an ObjectId or a Decimal. */
+class Amount {
+  constructor(text) {
+    this.digits = [...text];
+  }
+  equals(other) {
+    return String(this) === String(other);
+  }
+  toString() {
+    return this.digits.join('');
+  }
+}
+
+class ComparedInTenant extends InTenant {
+  equals(other) {
+    return this.tenant() === other.tenant();
+  }
+}
+
+class Bson {
+  constructor(byte) {
+    this.bytes = Buffer.from([byte]);
+  }
+  get _bsontype() {
+    return 'Decimal128';
+  }
+}
+
+class Zoned extends Date {
+  #zone;
+  constructor(zone) {
+    super(1);
+    this.#zone = zone;
+  }
+  zone() {
+    return this.#zone;
+  }
+}
+
+// oxlint-disable-next-line typescript/no-extraneous-class -- Only its identity is used.
+class Token {}
+
+const luxon = (zoneName) =>
+  Object.assign(new Opaque(), { isLuxonDateTime: true, ts: 1, zoneName, cache: Math.random() });
 const withHidden = (value) => Object.defineProperty({ kind: 'user' }, 'id', { value });
 const inheriting = (id) => Object.create(Object.assign(Object.create(null), { id }));
 const hidden = new HalfHidden(1);
@@ -151,7 +205,7 @@ const KEYS = [
   [new HalfHidden(2)],
   [{ of: new HalfHidden(1) }],
   [{ of: new HalfHidden(2) }],
-  [new Redacted(1), new Redacted(1)],
+  [new Redacted(1)],
   [new Redacted(2)],
   [new InWeakMap(1)],
   [new InWeakMap(2)],
@@ -161,10 +215,25 @@ const KEYS = [
   [new PrintsHalf('b', 1)],
   [new InTenant(1)],
   [new InTenant(2)],
-  [new PrintsWhole(1), new PrintsWhole(1)],
+  [new PrintsWhole(1)],
   [new PrintsWhole(2)],
-  [new Underscored(1), new Underscored(1)],
+  [new Underscored(1)],
   [new Underscored(2)],
+  [new Filtered('a'), new Filtered('a')],
+  [new Filtered('b')],
+  [new Amount('1.5'), Object.assign(new Amount('1.5'), { cached: 1.5 })],
+  [new Amount('2.5')],
+  [new ComparedInTenant(1)],
+  [new ComparedInTenant(2)],
+  [new Bson(1), new Bson(1)],
+  [new Bson(2)],
+  [new Token()],
+  [new Token()],
+  [new Zoned('a')],
+  [new Zoned('b')],
+  [luxon('Europe/Paris'), luxon('Europe/Paris')],
+  [luxon('Europe/Rome')],
+  [{ at: [new Date(2)] }, runInNewContext('({ at: [new Date(2)] })')],
   [withHidden(1), withHidden(1)],
   [withHidden(2)],
   [inheriting(1)],

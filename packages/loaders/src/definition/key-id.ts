@@ -1,4 +1,4 @@
-import { traitsOf } from './class-traits.ts';
+import { hidesNothing, isPlainObject, kindOf, printed, statedValue } from './instances.ts';
 
 /** A value that a `Map` compares as we want keys compared. */
 export type KeyId = string | number | boolean;
@@ -25,8 +25,7 @@ const isEnumerable = Object.prototype.propertyIsEnumerable;
 /**
  * Keys compare by value, and `1`, `1n` and `"1"` are one key: an `ID` arrives as a string, and
  * drivers differ in how they return integers. Dates, buffers, sets and maps compare by content.
- * Another class's instance counts as its `toJSON()`, else its own properties, else its `toString()`.
- * One whose state cannot be seen whole equals only itself.
+ * An instance of a class equals only itself, unless it is certain that we see all of its value.
  */
 export function keyId(key: unknown): KeyId {
   if (typeof key === 'number' || typeof key === 'boolean') return key;
@@ -50,12 +49,6 @@ export function paramsId(params: unknown): string {
       isPlainObject(member) ? encode(member, false, 0) : paramsId(member),
     );
   }
-}
-
-function isPlainObject(value: unknown): boolean {
-  return (
-    typeof value === 'object' && value !== null && traitsOf(Object.getPrototypeOf(value)).isPlain
-  );
 }
 
 /** Whether the key is or holds an object that equals only itself. */
@@ -107,41 +100,31 @@ function encodeObject(value: object, loose: boolean, nesting: number): string {
     return `${kind}(${Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex')})`;
   }
   if (value instanceof ArrayBuffer) return part(new Uint8Array(value));
-  const prototype: object | null = Object.getPrototypeOf(value);
-  const { isPlain, hidesState, privateGetters, sources, printsInPart } = traitsOf(prototype);
-  if (isPlain) return fieldsOf(value, Reflect.ownKeys(value), part);
-  const names = Object.keys(value);
-  const content = contentOf(value, part);
-  if (content !== undefined) {
-    if (hidesState) return OPAQUE + identityOf(value);
-    const added = Array.isArray(value) ? names.filter((name) => Number.isNaN(+name)) : names;
+  if (isPlainObject(value)) return fieldsOf(value, Reflect.ownKeys(value), part);
+  const kind = kindOf(value);
+  if (kind !== 'Object' && hidesNothing(value, kind)) {
+    const added = Object.keys(value).filter((name) => kind !== 'Array' || Number.isNaN(+name));
+    const content = `${kind}(${contentOf(value, kind, part)})`;
     return added.length === 0 ? content : content + fieldsOf(value, added, part);
   }
-
-  if (printsInPart) return OPAQUE + identityOf(value);
-  const kind = identityOf(prototype!);
-  const { toJSON, toString } = value as { toJSON?: unknown; toString?: unknown };
-  // What a class prints may leave out a field. Its other members are often caches, which come and go.
-  const printed = (text: unknown): string => {
-    const backed = names.filter((name) => name[0] === '_' && sources.has(name.slice(1)));
-    const shown = [...names.filter(isPublic), ...backed, ...privateGetters];
-    return `${kind}(${part(text)})${fieldsOf(value, scalarsAmong(value, shown), part)}`;
-  };
-  if (typeof toJSON === 'function') return printed(toJSON.call(value));
-  const own = Reflect.ownKeys(value);
-  if (!hidesState && own.length > 0) return kind + fieldsOf(value, own, part);
-  const prints = typeof toString === 'function' && toString !== Object.prototype.toString;
-  return prints && names.length === 0 ? printed(String(value)) : OPAQUE + identityOf(value);
+  const made = identityOf(Object.getPrototypeOf(value));
+  const stated = statedValue(value);
+  if (stated !== undefined) return made + part(stated);
+  if (hidesNothing(value, 'Object')) {
+    const [texts, names] = [printed(value), Reflect.ownKeys(value)];
+    // One that shows nothing at all is a token.
+    if (texts.length + names.length > 0) return made + part(texts) + fieldsOf(value, names, part);
+  }
+  return OPAQUE + identityOf(value);
 }
 
 type Encode = (value: unknown) => string;
 
-function contentOf(value: object, part: Encode): string | undefined {
-  if (Array.isArray(value)) return `[${Array.from(value, part).join()}]`;
-  if (value instanceof Date) return `Date(${value.getTime()})`;
-  if (value instanceof Set) return `Set(${Array.from(value, part).toSorted().join()})`;
-  if (value instanceof Map) return `Map(${Array.from(value, part).toSorted().join()})`;
-  return undefined;
+function contentOf(value: object, kind: string, part: Encode): string {
+  if (kind === 'Date') return String((value as Date).getTime());
+  if (kind !== 'Array' && kind !== 'Set' && kind !== 'Map') return part(String(value));
+  const items = Array.from(value as Iterable<unknown>, part);
+  return (kind === 'Array' ? items : items.toSorted()).join();
 }
 
 function fieldsOf(owner: object, names: readonly (string | symbol)[], part: Encode): string {
@@ -155,16 +138,6 @@ function fieldsOf(owner: object, names: readonly (string | symbol)[], part: Enco
   }
   return `{${fields.toSorted().join()}}`;
 }
-
-function isPublic(name: string): boolean {
-  return /^[a-z]/i.test(name);
-}
-
-function scalarsAmong(owner: object, names: readonly string[]): string[] {
-  return names.filter((name) => SCALARS.has(typeof Reflect.get(owner, name)));
-}
-
-const SCALARS = new Set(['string', 'number', 'bigint', 'boolean']);
 
 /** Query builders write their operators as symbols: `{ [Op.gt]: 5 }`. */
 function nameId(name: string | symbol): string {
