@@ -5,6 +5,7 @@ import {
   ignore,
   isAsyncIterable,
   isThenable,
+  ITEM_QUOTA,
   type Around,
   type FieldCall,
 } from '@sluice/core';
@@ -59,11 +60,19 @@ function listScreen(screenItem: Screen): Screen {
     if (!(Symbol.iterator in Object(list))) {
       return isAsyncIterable(list) ? screenStream(list, screenItem, call) : list;
     }
-    let items: unknown[];
+    const most = call.scope.get(ITEM_QUOTA)?.left ?? Infinity;
+    const items: unknown[] = [];
     try {
-      items = Array.from(list as Iterable<unknown>);
+      // It may be a generator with no end.
+      for (const item of list as Iterable<unknown>) if (items.push(item) > most) break;
     } catch (error) {
+      discardOf(call.scope, call.info).add(items);
       return asError(error);
+    }
+    if (items.length > most) {
+      // The limit on list items will refuse the result by this length, so nothing needs judging.
+      discardOf(call.scope, call.info).add(Array.isArray(list) ? list : items);
+      return items.map(() => null);
     }
     let verdicts: Promise<void>[] | undefined;
     for (let index = 0; index < items.length; index++) {
