@@ -17,6 +17,8 @@ export interface StartedSpan {
 
 /** `pg-pool.connect`, `tls.connect`, `redis-connect` and the like. */
 const CONNECTING = /(?:^|[.-])connect$|^dns\./;
+/** DataLoader's instrumentation marks these as client spans, though only a batch calls a backend. */
+const DATALOADER = /^dataloader\.(?:load|loadMany|prime|clear|clearAll)(?: |$)/;
 /** What a client says by itself on a new connection. */
 const HANDSHAKES = new Map([
   ['redis', /^(?:redis-)?(?:auth|client|hello|info|readonly|select)\b/i],
@@ -32,6 +34,7 @@ const POSTGRES_VALUE = /'|--|\/\*|\$(?!\d)|(?<![\w$])\d/;
 
 /** Nothing for a span that is no call of the application's. */
 export function callOf(span: StartedSpan, frame: Frame): ObservedCall | undefined {
+  if (DATALOADER.test(span.name)) return undefined;
   const system =
     textOf(span, 'db.system.name', 'db.system') || textOf(span, 'rpc.system.name', 'rpc.system');
   const method = textOf(span, 'http.request.method', 'http.method');

@@ -24,14 +24,21 @@ export function shortLabel(label: string): string {
 }
 
 /** `GET api.example.com/users/:id`. A URL's `host` and `pathname` leave out credentials and the query. */
-function httpLabel(method: string, { host, pathname }: URL): string {
-  const path = pathname.replace(/[^/]+/g, (segment) => (isId(segment) ? ':id' : segment));
+function httpLabel(method: string, { host, pathname }: URL, isGrpc: boolean): string {
+  const path = isGrpc
+    ? pathname
+    : pathname.replace(/[^/]+/g, (segment) => (isId(segment) ? ':id' : segment));
   return shortLabel(`${method} ${host}${path}`);
 }
 
-export function describeRequest(method: string, url: URL): Omit<ObservedCall, 'frame' | 'source'> {
+/** The path of a gRPC call names its method, and holds no id. */
+export function describeRequest(
+  method: string,
+  url: URL,
+  isGrpc = false,
+): Omit<ObservedCall, 'frame' | 'source'> {
   return {
-    label: httpLabel(method, url),
+    label: httpLabel(method, url, isGrpc),
     // As Neon's pool can send a statement.
     mayBePg: method === 'POST' && url.pathname === '/sql',
     url: method === 'GET' ? url : undefined,

@@ -40,6 +40,7 @@ export function enclosingCall(
 
 const INTAKE_PATHS = [
   /\/v1\/(?:traces|metrics|logs)$/, // OTLP
+  /^\/opentelemetry\.proto\.collector\./, // OTLP over gRPC
   /^\/api\/v2\/(?:spans|logs)$/, // Zipkin, Datadog
   /^\/v0\.\d\/traces$/, // Datadog's agent
   /^\/api\/\d+\/(?:envelope|store)\/$/, // Sentry

@@ -1,4 +1,5 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
+import type { ClientHttp2Stream } from 'node:http2';
 import type { Frame } from '../scope/frame.ts';
 import { processWide } from '../scope/process-wide.ts';
 import { describeRequest } from './labels.ts';
@@ -32,7 +33,12 @@ function maker(): Frame | null {
   return isSuppressed(context) || enclosingCall(context, frame) ? null : frame;
 }
 
-function send(frame: Frame, request: UndiciRequest | ClientRequest, origin: string): void {
+function send(
+  frame: Frame,
+  request: Pick<UndiciRequest, 'method' | 'path'>,
+  origin: string,
+  isGrpc = false,
+): void {
   const { method, path } = request;
   // A tunnel is followed by the request that it is for. Any other proxy gets a whole URL as the path.
   if (method === 'CONNECT') return;
@@ -42,7 +48,7 @@ function send(frame: Frame, request: UndiciRequest | ClientRequest, origin: stri
   const at = expected?.indexOf(addressOf(url)) ?? -1;
   if (at >= 0) expected!.splice(at, 1);
   else if (!isTelemetry(method, url)) {
-    reportObservedCall({ ...describeRequest(method, url), frame, source: 'http' });
+    reportObservedCall({ ...describeRequest(method, url, isGrpc), frame, source: 'http' });
   }
 }
 
@@ -52,6 +58,21 @@ function sendOnce({ request }: { request: ClientRequest }): void {
   makers.set(request, null);
   // Only the header has the port.
   send(frame, request, `${request.protocol}//${request.getHeader('host') ?? request.host}`);
+}
+
+function sendStream({ stream }: { stream: ClientHttp2Stream }): void {
+  const frame = maker();
+  // A stream with an even id is pushed by the server.
+  if (!frame || stream.id! % 2 === 0 || isUndicis(stream.session!)) return;
+  const headers = stream.sentHeaders as Record<string, string>;
+  const origin = `${headers[':scheme']}://${headers[':authority'] ?? headers.host}`;
+  const isGrpc = String(headers['content-type']).startsWith('application/grpc');
+  send(frame, { method: headers[':method'], path: headers[':path'] }, origin, isGrpc);
+}
+
+/** undici has told of its requests already. Only this private symbol marks its sessions. */
+function isUndicis(session: object): boolean {
+  return Object.getOwnPropertySymbols(session).some(({ description }) => description === 'client');
 }
 
 function answer(request: object, status: number, locationOf: () => unknown): void {
@@ -90,6 +111,8 @@ const CHANNELS: Record<string, (message: never) => void> = {
     const { request, response } = message;
     answer(request, response.statusCode!, () => response.headers.location);
   },
+  // Since Node 22.17 and 24.1.
+  'http2.client.stream.created': sendStream,
 };
 
 /** A subscriber's throw would end the process, and an odd URL or runtime is no fault of the user's. */
@@ -115,7 +138,7 @@ function subscribe(): () => void {
 
 const watch = processWide('http-watch', () => ({ users: 0, stop: (): void => {} }));
 
-/** Reports the requests of `fetch`, undici, `node:http` and `node:https`, until all its users have let go. */
+/** Reports the requests of `fetch`, undici and Node's HTTP clients, until all its users have let go. */
 export function watchHttp(): () => void {
   if (watch.users++ === 0) watch.stop = subscribe();
   return () => {
