@@ -55,3 +55,9 @@ export function chain(count, type, body, last) {
   );
   return `${links.join('\n')} fragment F${count} on ${type} { ${last} }`;
 }
+
+/** A request to the social graph with that complexity. */
+export const costing = (complexity) =>
+  complexity === 1
+    ? { query: '{ __typename }' }
+    : { query: 'query ($n: Int) { users(first: $n) { id } }', variables: { n: complexity - 1 } };

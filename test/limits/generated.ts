@@ -64,7 +64,11 @@ function headsOf(text, alias) {
 
 export const selections = selectionOn('Query', 6);
 
-export const variables = fc.record({ n: fc.nat(3), a: fc.boolean(), b: fc.boolean() });
+export const variables = fc.record({
+  n: fc.integer({ min: 1, max: 3 }),
+  a: fc.boolean(),
+  b: fc.boolean(),
+});
 
 /** Prints the selection. Each of `choices` picks one of several ways to say the same thing. */
 export function print(root, choices = []) {

@@ -70,10 +70,10 @@ describe('the figures', () => {
     expect(analyze({ schema, document, operationName: 'Dear' }).complexity).toBe(101);
   });
 
-  test('overflow saturates, and a size of 0 still empties it', () => {
+  test('overflow saturates, also below a size of 0', () => {
     const huge = `${'conn(first: 2000000000) { nodes { '.repeat(40)}id${' } }'.repeat(40)}`;
     expect(costOf(schema, `{ a { ${huge} } }`)).toMatchObject({ complexity: MAX, nodes: MAX });
-    expect(complexity(`{ paged(first: 0) { ${huge} } }`)).toBe(1);
+    expect(complexity(`{ paged(first: 0) { ${huge} } }`)).toBe(MAX);
   });
 
   test('fragments that double at each step are priced exactly', () => {
@@ -93,7 +93,10 @@ describe('size', () => {
     ['{ paged(first: 3) { id } }', {}, 3],
     ['{ paged(first: 3, last: 8, limit: 5) { id } }', {}, 8],
     ['{ paged(first: 3, last: null) { id } }', {}, 3],
-    ['{ paged(first: 0) { id } }', {}, 0],
+    ['{ paged(first: 0) { id } }', {}, 100],
+    ['{ paged(first: 0, last: 4) { id } }', {}, 4],
+    ['{ paged(first: 0, last: -400) { id } }', {}, 400],
+    ['query ($n: Int) { paged(limit: $n) { id } }', { n: 0 }, 100],
     ['{ paged { id } }', {}, 100],
     ['{ paged(first: null) { id } }', {}, 100],
     ['{ paged(first: -1) { id } }', {}, 100],
@@ -153,6 +156,8 @@ describe('size', () => {
     ['{ sliced { id } }', 101],
     ['{ either(max: 2) { id } }', 3],
     ['{ either { id } }', 7],
+    ['{ either(max: 0) { id } }', 7],
+    ['{ byIds(ids: []) { id } }', 101],
     ['{ page(max: 5) { items { id } nodes { id } total } }', 10],
     ['{ byIds(ids: [1, 2, 3]) { id } }', 4],
     ['{ within(page: { size: 8 }) { id } }', 9],

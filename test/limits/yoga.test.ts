@@ -6,11 +6,10 @@ import { createYoga } from 'graphql-yoga';
 import { expect, test } from 'vitest';
 import { collect } from '../support/async.ts';
 import { clientOf, isGraphql17 } from '../support/hosts.ts';
-import { chain, codesOf, costOf, nested, schemaOf, social } from './fixtures.ts';
+import { chain, codesOf, costing, costOf, nested, schemaOf, social } from './fixtures.ts';
 
 const TOO_DEAR = ['MAX_COMPLEXITY_EXCEEDED'];
 const USERS = 'query ($n: Int) { users(first: $n) { id } }';
-const costing = (complexity) => ({ query: USERS, variables: { n: complexity - 1 } });
 
 function start(plugins, schema = social().schema) {
   return clientOf(createYoga({ schema, plugins, batching: true, logging: false }));

@@ -174,7 +174,7 @@ function priced(root: SelectionPlan, pass: PricingPass): Priced {
   const { figures } = root;
   const cost = {
     depth: figures.depth,
-    // A fault must not vanish below a size of 0 or another formula.
+    // A fault must not vanish below another formula or an assumed size of 0.
     complexity: pass.fault ? CEILING : roundFigure(figures.complexity),
     nodes: roundFigure(figures.nodes),
     aliases: figures.aliases,

@@ -56,8 +56,11 @@ export function valueAt(args: Args, path: readonly string[]): unknown {
   return value;
 }
 
-/** The size that a value asks for, which may be negative. A list asks for its length. */
+/**
+ * The size that a value asks for, which may be negative. A list asks for its length. Many stores
+ * read 0 as "no limit", so that is no size.
+ */
 export function sizeOf(value: unknown): number | undefined {
   const size = Array.isArray(value) ? value.length : toNumber(value);
-  return Number.isNaN(size) ? undefined : size;
+  return size !== undefined && Math.abs(size) >= 1 ? size : undefined;
 }
