@@ -14,7 +14,7 @@ import {
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { collect, never, range } from '../support/async.ts';
 import { clientOf, hosts } from '../support/hosts.ts';
-import { codesOf, social } from './fixtures.ts';
+import { codesOf, costing, social } from './fixtures.ts';
 
 const USERS = 'query ($n: Int, $r: Role) { users(first: $n, role: $r) { id } }';
 const key = ({ request }) => request.headers.get('x-key');
@@ -48,10 +48,7 @@ function serve(budget, options = {}) {
   const plugins = [useLimits({ budget: { key, timeoutMs: 20_000, ...budget }, ...options })];
   const { post } = clientOf(createYoga({ schema, plugins, logging: false }));
   const spend = (complexity, payer = 'ada') =>
-    post(
-      { query: USERS, variables: { n: complexity - 1 } },
-      { headers: payer ? { 'x-key': payer } : {} },
-    );
+    post(costing(complexity), { headers: payer ? { 'x-key': payer } : {} });
   async function statuses(...costs) {
     const answers = [];
     for (const cost of costs) answers.push((await spend(...[cost].flat())).status);
@@ -153,11 +150,53 @@ test('points that were given as a reward are spent in full', async () => {
   expect(await serve({ limiter }).statuses(5000, 1000, 1)).toEqual([429, 200, 429]);
 });
 
+const down = (points, insuranceLimiter) =>
+  new RateLimiterRedis({
+    storeClient: { status: 'end' },
+    rejectIfRedisNotReady: true,
+    points,
+    duration: 600,
+    insuranceLimiter,
+  });
+
+test.each([
+  ['a union', () => new RateLimiterUnion(memory(10), memory(1000, { keyPrefix: 'long' }))],
+  ['a union that both refuse', () => new RateLimiterUnion(memory(10), memory(10))],
+  ['a union with an insured part', () => new RateLimiterUnion(down(50, memory(10)), memory(50))],
+  ['a burst', () => new BurstyRateLimiter(memory(1), memory(10))],
+  ['smaller insurance', () => down(1000, memory(10))],
+  ['wrapped insurance', () => listed(down(1000, memory(10)))],
+  ['insurance whose store is back', () => timed(broken(10), { insuranceLimiter: memory(10) })],
+])('what %s refuses is not charged', async (_, make) => {
+  expect(await serve({ limiter: make() }).statuses(6, 8, 2, 3)).toEqual([200, 429, 200, 429]);
+});
+
+test('a window of one second is refunded too', async () => {
+  const limiter = memory(10, { duration: 1 });
+  const reward = vi.spyOn(limiter, 'reward');
+  await serve({ limiter }).spend(11);
+  expect(reward).toHaveBeenCalledExactlyOnceWith('ada', 11);
+});
+
+test('the parts of a union that had room are refunded, and set no wait', async () => {
+  const long = memory(20, { duration: 6000 });
+  const { spend, statuses } = serve({ limiter: new RateLimiterUnion(memory(10), long) });
+  expect(await statuses(6, 8, 8)).toEqual([200, 429, 429]);
+  expect(Number((await spend(8)).headers.get('retry-after'))).toBeLessThanOrEqual(600);
+  expect((await long.get('ada')).consumedPoints).toBe(6);
+});
+
+test('a union with a part that is down charges only what runs', async () => {
+  const up = memory(10);
+  const limiter = new RateLimiterUnion(broken(10), up);
+  expect(await serve({ limiter }, { onError() {} }).statuses(6)).toEqual([503]);
+  const open = serve({ limiter, failOpen: true }, { onError() {} });
+  expect(await open.statuses(6, 8)).toEqual([200, 429]);
+  expect((await up.get('ada')).consumedPoints).toBe(6);
+});
+
 test('a union of limiters answers with its longest wait', async () => {
-  const limiter = new RateLimiterUnion(
-    memory(10, { keyPrefix: 'short' }),
-    memory(10, { keyPrefix: 'long', duration: 6000 }),
-  );
+  const limiter = new RateLimiterUnion(memory(10, { duration: 6000 }), memory(10));
   const response = await serve({ limiter }).spend(11);
   expect(Number(response.headers.get('retry-after'))).toBeGreaterThan(600);
 });

@@ -3,7 +3,6 @@ import {
   describeValue,
   httpExtension,
   is,
-  now,
   reportError,
   type ErrorListener,
   type Operation,
@@ -11,7 +10,8 @@ import {
 } from '@sluice/core';
 import type { ASTNode, GraphQLError } from 'graphql';
 import { locatable } from '../document/errors.ts';
-import { shapeOf } from './limiter-shape.ts';
+import { membersOf, shapeOf } from './limiter-shape.ts';
+import { Payment } from './payment.ts';
 
 /** What is used of a rate-limiter-flexible limiter. Any of that package's will do. */
 export interface BudgetLimiter {
@@ -25,8 +25,8 @@ type Key = string | number | null | undefined;
 
 /**
  * A subscription is charged once. A throttled operation is refunded, so that cheaper ones still fit,
- * unless the limiter blocks, is a union or bursty, or is in the last second of its window. Until the
- * refund arrives, others with the same key may be throttled too.
+ * unless the limiter blocks or its window is about to end. Until the refund arrives, others with the
+ * same key may be throttled too.
  */
 export interface Budget<Context = unknown> {
   limiter: BudgetLimiter;
@@ -51,17 +51,7 @@ export const BUDGET_RULES: Readonly<Record<keyof Budget, Rule>> = {
   timeoutMs: is.count,
 };
 
-/** A limiter's answer, whether it resolves or rejects. */
-interface Answer {
-  readonly msBeforeNext: number;
-  readonly consumedPoints?: number;
-}
-
 const NO_KEY = '(no key)';
-const MAX_STORED = 2 ** 31 - 1;
-const MAX_TIMER_MS = 2 ** 31 - 1;
-/** A refund that reached the store after the window had ended would be a gift in the next one. */
-const REFUND_MARGIN_MS = 1000;
 
 /** Charges `complexity` to the operation's key. Resolves to the refusal, if there is one. */
 export async function charge(
@@ -73,39 +63,18 @@ export async function charge(
 ): Promise<GraphQLError | undefined> {
   const { limiter, failOpen = false, timeoutMs = 2000 } = budget;
   const key = keyText(await budget.key(operation));
-  const { capacity, ceiling, refunds } = shapeOf(limiter);
-  const price = Math.ceil(complexity);
-  // A huge figure would overflow a store's integers, and one point too many is refused as well.
-  let points = Math.min(price, ceiling === undefined ? MAX_STORED : Math.floor(ceiling) + 1);
-  const startedAt = now();
-  let answer: Answer | undefined;
-  try {
-    await within(timeoutMs, limiter.consume(key, points));
-    if (points < price) {
-      // The limiter holds more than it says.
-      const rest = price - points;
-      points = price;
-      await within(timeoutMs, limiter.consume(key, rest));
-    }
-    return undefined;
-  } catch (rejection) {
-    answer = answerIn(rejection);
-    if (answer === undefined) {
-      reportError(onError, rejection);
-      return failOpen ? undefined : unavailable();
-    }
-  }
-  const endsInMs = answer.msBeforeNext < 0 ? Infinity : answer.msBeforeNext - (now() - startedAt);
+  const payments = membersOf(limiter).map((member) => new Payment(member, key, timeoutMs));
+  await Promise.all(payments.map((payment) => payment.make(Math.ceil(complexity))));
+  const failures = payments.flatMap(({ failure }) => failure ?? []);
+  for (const { error } of failures) reportError(onError, error);
+  const waits = payments.flatMap(({ refusal }) => refusal?.msBeforeNext ?? []);
+  if (waits.length === 0 && (failures.length === 0 || failOpen)) return undefined;
   // Limiters count what they refuse, so one dear operation would shut out the cheap ones that fit.
-  const wasCounted = (answer.consumedPoints ?? 0) > (capacity ?? Infinity);
-  if (refunds && wasCounted && endsInMs > REFUND_MARGIN_MS) {
-    try {
-      await within(timeoutMs, limiter.reward!(key, points));
-    } catch (error) {
-      reportError(onError, error);
-    }
-  }
-  return throttled(complexity, capacity, answer, node);
+  await Promise.all(
+    payments.map((payment) => payment.undo().catch((error) => reportError(onError, error))),
+  );
+  if (waits.length === 0) return unavailable();
+  return throttled(complexity, shapeOf(limiter).capacity, Math.max(...waits), node);
 }
 
 function keyText(key: unknown): string {
@@ -116,34 +85,10 @@ function keyText(key: unknown): string {
   );
 }
 
-/** A Redis client that has lost its connection queues commands rather than failing them. */
-function within(ms: number, pending: PromiseLike<unknown>): PromiseLike<unknown> {
-  if (ms > MAX_TIMER_MS) return pending;
-  let timer: NodeJS.Timeout;
-  return new Promise((resolve, reject) => {
-    const giveUp = (): void => reject(new Error(`The budget's store gave no answer in ${ms} ms.`));
-    // After a stall, timers run before the answer that is waiting on the socket is read.
-    timer = setTimeout(setImmediate, ms, giveUp);
-    pending.then(resolve, reject);
-  }).finally(() => clearTimeout(timer));
-}
-
-/** A `RateLimiterUnion` rejects with the answers of its limiters, by name. */
-function answerIn(rejection: unknown): Answer | undefined {
-  if (isAnswer(rejection)) return rejection;
-  if (!is.object.test(rejection) || rejection instanceof Error) return undefined;
-  const answers = Object.values(rejection as object).filter(isAnswer);
-  return answers.toSorted((a, b) => b.msBeforeNext - a.msBeforeNext)[0];
-}
-
-function isAnswer(value: unknown): value is Answer {
-  return typeof (value as Answer | undefined)?.msBeforeNext === 'number';
-}
-
 function throttled(
   complexity: number,
   budget: number | undefined,
-  { msBeforeNext }: Answer,
+  msBeforeNext: number,
   node: ASTNode,
 ): GraphQLError {
   const retryAfter = Math.max(1, Math.ceil(msBeforeNext / 1000));
