@@ -203,3 +203,25 @@ test('patches that name their place by an id are put together', async () => {
     },
   ]);
 });
+
+test('patches keep what earlier ones brought, under any name', async () => {
+  const viewer = '{ "best": { "id": "1" }, "friends": [{ "id": "2" }] }';
+  const deferred = `{
+    "best": { "name": "Ann" }, "friends": [{ "name": "Bo" }],
+    "constructor": "3", "__proto__": { "id": "4" } }`;
+  async function* executor() {
+    yield { data: { viewer: JSON.parse(viewer) }, hasNext: true };
+    yield { path: ['viewer'], data: JSON.parse(deferred), hasNext: true };
+    yield { path: ['viewer', 'friends', 1], items: [{ id: '5' }, { id: '6' }], hasNext: true };
+    yield { hasNext: false };
+  }
+  const query = '{ viewer { ... @defer { name } } }';
+  const [{ data }] = await shop.together([query], shop.remote({ executor }));
+  expect(Object.entries(data.viewer)).toEqual([
+    ['best', { id: '1', name: 'Ann' }],
+    ['friends', [{ id: '2', name: 'Bo' }, { id: '5' }, { id: '6' }]],
+    ['constructor', '3'],
+    ['__proto__', { id: '4' }],
+  ]);
+  expect({}.id).toBeUndefined();
+});

@@ -1,4 +1,3 @@
-import { getDirectiveExtensions } from '@graphql-tools/utils';
 import {
   assertOption,
   callSafely,
@@ -10,6 +9,7 @@ import {
   type FieldSite,
 } from '@sluice/core';
 import type { GraphQLSchema } from 'graphql';
+import { directivesOf } from './directives.ts';
 import type { FieldHooks, FieldOutcome, InstrumentationOptions, SchemaField } from './hooks.ts';
 
 type Ask = NonNullable<InstrumentationOptions['field']>;
@@ -53,9 +53,7 @@ function describe({ type, field, coordinate }: FieldSite, schema: GraphQLSchema)
     field,
     coordinate,
     get directives() {
-      return merge<SchemaField['directives']>((declared) =>
-        getDirectiveExtensions(declared, schema),
-      );
+      return merge<SchemaField['directives']>((declared) => directivesOf(declared, schema));
     },
     get extensions() {
       return merge<SchemaField['extensions']>((declared) => declared.extensions);

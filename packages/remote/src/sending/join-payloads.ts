@@ -1,6 +1,7 @@
 import type { ExecutionResult } from '@graphql-tools/utils';
 import type { GraphQLError } from 'graphql';
 import { copy, getOwn } from '../json/values.ts';
+import { applyPatch } from './apply-patch.ts';
 import type { Path } from './reply.ts';
 
 /** In graphql 17's format a patch has no path, but the id of one that was announced as pending. */
@@ -21,15 +22,10 @@ interface Announcements {
 export async function joinPayloads(
   payloads: AsyncIterable<ExecutionResult>,
 ): Promise<ExecutionResult> {
-  // Loaded here, as it takes longer to load than all of this library.
-  const { mergeIncrementalResult } = await import('@graphql-tools/utils');
   const paths = new Map<string | undefined, Path>();
   let result: ExecutionResult = {};
   let hasNext = false;
-  const merge = (patch: ExecutionResult): void =>
-    mergeIncrementalResult({ incrementalResult: patch, executionResult: result });
 
-  // The id is dropped, since graphql-tools 13 would look it up and 12 knows only paths.
   function withPath({ id, ...patch }: Patch): ExecutionResult {
     const announced = paths.get(id);
     if (patch.path || announced === undefined) return patch;
@@ -45,10 +41,10 @@ export async function joinPayloads(
     // An executor reports a broken connection as a payload with nothing but errors.
     hasNext = payload.hasNext ?? (hasNext && !isWhole);
     if (isWhole) result = payload;
-    else merge(payload);
+    else applyPatch(result, payload);
     for (const { id, path } of pending ?? []) paths.set(id, path);
-    for (const patch of incremental ?? []) merge(withPath(patch));
-    for (const { errors } of completed ?? []) if (errors) merge({ errors });
+    for (const patch of incremental ?? []) applyPatch(result, withPath(patch));
+    for (const { errors } of completed ?? []) if (errors) applyPatch(result, { errors });
   }
   return { ...result, hasNext };
 }
