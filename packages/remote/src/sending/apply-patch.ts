@@ -10,7 +10,6 @@ export function applyPatch(result: ExecutionResult, patch: ExecutionResult): voi
   }
   if (patch.data) mergeAt(result, path, patch.data);
   if (patch.errors) result.errors = [...(result.errors ?? []), ...patch.errors];
-  if (patch.extensions) mergeAt(result, ['extensions'], patch.extensions);
 }
 
 function mergeAt(known: unknown, [key, ...rest]: Path, value: unknown): unknown {
