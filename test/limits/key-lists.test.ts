@@ -12,12 +12,20 @@ const SDL = `
     found(where: Where): [A], tagged(tags: [String!], excludeIds: [ID!]): [A]
     paged(ids: [ID!], first: Int): [A], one(ids: [ID!]): A
     assumed(ids: [ID!]): [A] @listSize(assumedSize: 2)
-    taken(take: Int): [A]
+    taken(take: Int): [A], slugged(slugs: [String!]): [A], books(shelfMarks: [String!], kinds: [Kind!]): [Book]
+    deep(input: Deep): [A], lookUp(ids: [ID!]): Payload, entity(ids: [ID!]): Book
     page(ids: [ID!]): Page, cursor(ids: [ID!], first: Int): Page, shelf(ids: [ID!]): Shelf
   }
   type Page { nodes: [A] }
   type Shelf { nodes(first: Int): [A] }
-  type Mutation { create(inputs: [New!]!): [A] }
+  type Mutation { create(inputs: [New!]!): [A], remove(input: Where): Payload, import(input: Deep): Outcome }
+  type Payload { items: [A], count: Int, paged(first: Int): [A] }
+  type Failure { message: String }
+  union Outcome = Payload | Failure
+  type Book { id: ID, shelfMark: String, kind: Kind, authors: [A] }
+  enum Kind { NEW OLD }
+  input Deep { where: Where, not: Where, data: Batch }
+  input Batch { rows: [New!] }
   type A { id: ID, related(ids: [ID!]): [A] }
   input Where { ids: [ID!], id: Filter }
   input Filter { in: [Int!], notIn: [Int!] }
@@ -53,6 +61,21 @@ test.each([
   ['{ page { nodes { id } } }', {}, 1],
   ['query ($v: [ID!]) { cursor(ids: $v) { nodes { id } } }', { v: range(500) }, 500],
   ['{ shelf(ids: [1]) { nodes(first: 7) { id } } }', {}, 7],
+  ['{ slugged(slugs: ["a", "b"]) { id } }', {}, 2],
+  ['{ books(shelfMarks: ["a", "b"]) { id } }', {}, 2],
+  ['{ books(kinds: [NEW, OLD]) { id } }', {}, 1],
+  ['{ deep(input: { where: { ids: [1, 2, 3] } }) { id } }', {}, 3],
+  ['query ($v: Deep) { deep(input: $v) { id } }', { v: { where: { id: { in: range(5) } } } }, 5],
+  ['{ deep(input: { not: { ids: [1, 2, 3] } }) { id } }', {}, 1],
+  ['{ lookUp(ids: [1, 2, 3]) { items { related(ids: [1, 2]) { id } } } }', {}, 9],
+  ['{ lookUp(ids: [1, 2, 3]) { paged { id } } }', {}, 103],
+  ['mutation { remove(input: { ids: [1, 2, 3] }) { count items { id } } }', {}, 3],
+  [
+    'mutation { import(input: { data: { rows: [{}, {}] } }) { ... on Payload { items { id } } } }',
+    {},
+    2,
+  ],
+  ['{ entity(ids: [1, 2, 3]) { authors { id } } }', {}, 1],
   ['{ assumed(ids: [1, 2, 3]) { id } }', {}, 2],
 ])('the nodes of %s', (query, variables, nodes) => {
   expect(costOf(schema, query, variables).nodes).toBe(nodes);

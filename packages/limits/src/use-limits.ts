@@ -5,6 +5,7 @@ import { countListItems } from './judging/item-quota.ts';
 import { OperationGate } from './judging/operation-gate.ts';
 import { assertLimitsOptions, type LimitsOptions } from './judging/options.ts';
 import { assertPriceable } from './prices/check-schema.ts';
+import { sizeNameChecker } from './prices/check-size-names.ts';
 
 interface YogaHooks {
   onRequestParse(payload: { request: Request }): {
@@ -27,6 +28,7 @@ export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {
   const { enabled, onError, maxTokens = DEFAULT_MAX_TOKENS } = settings;
   if (enabled === false) return { onPluginInit() {} };
   const gate = new OperationGate(settings, maxTokens);
+  const checkSizeNames = sizeNameChecker(settings.sizeArguments, onError);
   const plugin: SluicePlugin & YogaHooks = {
     ...createPlugin({
       stage: 'limits',
@@ -34,7 +36,10 @@ export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {
       boundsLists: settings.maxListItems !== Infinity,
       enabled,
       onError,
-      schema: assertPriceable,
+      schema(schema) {
+        assertPriceable(schema);
+        checkSizeNames(schema);
+      },
       start: (scope) => countListItems(scope, settings),
       admit: (scope, args) => gate.admit(scope, args),
     }),

@@ -71,15 +71,15 @@ export class ArgumentCost implements PlanStep {
   private sizeIn(args: Args, pass: PricingPass): number {
     const { sizeArguments, keyLists, defaultSize = 1 } = this.price;
     let forwards = -1;
-    let backwards = 0;
-    for (const { path } of sizeArguments) {
+    let least = 0;
+    for (const { path, onlyRaises } of sizeArguments) {
       const size = sizeOf(valueAt(args, path));
       if (size === undefined) continue;
-      if (size < 0) backwards = Math.max(backwards, -size);
+      if (size < 0 || onlyRaises) least = Math.max(least, Math.abs(size));
       else forwards = Math.max(forwards, size);
     }
-    if (forwards >= 0) return Math.max(forwards, backwards);
-    const implied = backwards || countKeys(keyLists, this.node, pass.sent);
+    if (forwards >= 0) return Math.max(forwards, least);
+    const implied = Math.max(least, countKeys(keyLists, this.node, pass.sent));
     return implied > 0 ? Math.max(implied, defaultSize) : -1;
   }
 

@@ -1,16 +1,14 @@
 import { didYouMean } from '@sluice/core';
 import {
   getNamedType,
-  getNullableType,
   isInputObjectType,
   isInterfaceType,
-  isListType,
   isObjectType,
-  isUnionType,
   type GraphQLNamedType,
   type GraphQLSchema,
 } from 'graphql';
 import { listSizeOf, weightOf, type ListSize, type SchemaElement } from './directives.ts';
+import { listsOf } from './output-types.ts';
 import { findSizeArgument, type Field } from './size-arguments.ts';
 
 // A schema factory can make a new schema of the same types for each request.
@@ -73,13 +71,4 @@ function problemWith(listSize: ListSize, field: Field): string | undefined {
   const missing = listSize.sizedFields.find((name) => !lists.includes(name));
   if (missing === undefined) return undefined;
   return `names "${missing}", which is not a list field of "${type.name}".${didYouMean(missing, lists)}`;
-}
-
-/** The names of a type's list fields. Those of a union are its members'. */
-export function listsOf(type: GraphQLNamedType): string[] {
-  if (isUnionType(type)) return type.getTypes().flatMap(listsOf);
-  if (!isObjectType(type) && !isInterfaceType(type)) return [];
-  return Object.values(type.getFields())
-    .filter((field) => isListType(getNullableType(field.type)))
-    .map((field) => field.name);
 }

@@ -3,10 +3,9 @@ import {
   getNullableType,
   isInputObjectType,
   isListType,
-  type GraphQLArgument,
-  type GraphQLInputField,
+  isScalarType,
 } from 'graphql';
-import { defaultsOf, valueAt, type Field } from './size-arguments.ts';
+import { defaultsOf, fieldsOf, valueAt, type Field, type Input } from './size-arguments.ts';
 
 /** A list among a field's arguments, for each item of which the field may return one. */
 export interface KeyList {
@@ -15,53 +14,62 @@ export interface KeyList {
   readonly defaultValue: unknown;
 }
 
-type Input = GraphQLArgument | GraphQLInputField;
-
-const KEY = /(^| )(id|uuid|guid|key|representation)s?( in| list)?$/;
+const KEY = /(^| )(id|uuid|guid|key|representation|slug|handle|sku)s?( in| list)?$/;
 const NEGATION = /(^| )(not|nin|neq?|none|exclud\w*|except|without|ignored?|skip|omit)( |$)/;
 const OPERATORS = new Set(['in', '_in']);
-const PAYLOADS = new Set(['input', 'data']);
+const PAYLOADS = new Set(['input', 'data', 'payload']);
+/** How many input objects may hold a list, not counting that of an operator. */
+const MAX_DEPTH = 2;
 
-/** Finds `ids`, `input: { ids }`, `where: { id: { in } }` and the inputs of a bulk mutation. */
-export function findKeyLists(field: Field, isMutation: boolean): KeyList[] {
+/**
+ * Finds `ids`, `input: { ids }`, `where: { id: { in } }` and the inputs of a bulk mutation. `columns`
+ * are the scalar fields of an item: `emails` holds keys if an item has an `email`.
+ */
+export function findKeyLists(
+  field: Field,
+  columns: readonly string[],
+  isMutation: boolean,
+): KeyList[] {
+  if (field.args.length === 0) return [];
   const lookedUpBy = /(?:^| )by (.+)$/.exec(wordsOf(field.name))?.[1];
+  const singulars = [...columns.map(wordsOf), ...(lookedUpBy ? [lookedUpBy] : [])];
+  const keyNames = new Set(singulars.flatMap(spellingsOf));
 
   function namesKeys({ name, type }: Input): boolean {
     const words = wordsOf(name);
-    if (getNamedType(type).name === 'ID' || KEY.test(words)) return true;
-    return lookedUpBy !== undefined && (words === lookedUpBy || words === `${lookedUpBy}s`);
+    return getNamedType(type).name === 'ID' || KEY.test(words) || keyNames.has(words);
   }
 
-  function pathsIn(input: Input, holder: Input | undefined): string[][] {
-    const { name } = input;
+  function pathsIn(input: Input, depth: number, isBulk: boolean): string[][] {
+    const { name, type } = input;
+    const named = getNamedType(type);
+    if (!isList(input) && isScalarType(named)) return [];
     if (NEGATION.test(wordsOf(name))) return [];
     if (isList(input)) {
-      const isBulk = isMutation && (holder === undefined || PAYLOADS.has(holder.name));
-      const holdsInputs = isBulk && isInputObjectType(getNamedType(input.type));
-      return holdsInputs || namesKeys(input) ? [[name]] : [];
+      return (isBulk && isInputObjectType(named)) || namesKeys(input) ? [[name]] : [];
     }
-    const paths = fieldsOf(input).flatMap((inner) => {
-      if (!OPERATORS.has(inner.name)) return holder ? [] : pathsIn(inner, input);
-      return isList(inner) && (namesKeys(input) || namesKeys(inner)) ? [[inner.name]] : [];
+    const paths = fieldsOf(type).flatMap((inner) => {
+      if (OPERATORS.has(inner.name)) {
+        return isList(inner) && (namesKeys(input) || namesKeys(inner)) ? [[inner.name]] : [];
+      }
+      return depth < MAX_DEPTH ? pathsIn(inner, depth + 1, isBulk && PAYLOADS.has(name)) : [];
     });
     return paths.map((path) => [name, ...path]);
   }
 
-  return field.args.flatMap((argument) =>
-    pathsIn(argument, undefined).map((path) => ({
-      path,
-      defaultValue: valueAt(defaultsOf([argument]), path),
-    })),
-  );
+  return field.args.flatMap((argument) => {
+    const paths = pathsIn(argument, 0, isMutation);
+    const defaults = paths.length > 0 ? defaultsOf([argument]) : {};
+    return paths.map((path) => ({ path, defaultValue: valueAt(defaults, path) }));
+  });
+}
+
+function spellingsOf(words: string): string[] {
+  return [words.replace(/y$/, 'ies'), ...['', 's', 'es', ' in', ' list'].map((end) => words + end)];
 }
 
 function isList({ type }: Input): boolean {
   return isListType(getNullableType(type));
-}
-
-function fieldsOf({ type }: Input): GraphQLInputField[] {
-  const held = getNullableType(type);
-  return isInputObjectType(held) ? Object.values(held.getFields()) : [];
 }
 
 /** `authorIDs` and `author_ids` both give "author ids". */
