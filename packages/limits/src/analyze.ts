@@ -59,6 +59,7 @@ export function analyze(args: AnalyzeArgs, costOptions: CostOptions = {}): Opera
     document,
     operation,
     inputs: variables ?? {},
+    context: {},
   });
   if (estimate.kind === 'bad variables') throw estimate.error;
   if (estimate.kind === 'too large') throw estimate.reason.toError(operation);

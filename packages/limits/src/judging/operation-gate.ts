@@ -48,7 +48,7 @@ export class OperationGate {
   admit(scope: Scope, args: ExecutionArgs): MaybePromise<Answer> {
     const run = scope.run!;
     const { operation } = run;
-    const { definition, variables, request } = operation;
+    const { definition, variables, request, context } = operation;
     const { schema, document } = args;
     const { budget, report = false, mode, onError } = this.options;
     // The executor will say that there is no such operation.
@@ -64,7 +64,7 @@ export class OperationGate {
 
     // An earlier gate may have put a viewer's schema in the place of the server's.
     const full = run.schema;
-    const subject = { schema, full, document, operation: definition, inputs: variables };
+    const subject = { schema, full, document, operation: definition, inputs: variables, context };
     const estimate = this.estimator.estimate(subject);
     if (estimate.kind === 'too large') return this.tooLarge(estimate.reason, operation, definition);
     if (estimate.kind === 'bad variables') return this.leaveToExecutor(scope, definition);

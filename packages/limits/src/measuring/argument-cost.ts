@@ -11,6 +11,7 @@ import { countKeys, type SentVariables } from './key-count.ts';
 export class PricingPass {
   readonly variables: Variables;
   readonly sent: SentVariables | undefined;
+  context: unknown = undefined;
   /** Why an `extensions.complexity` gave no figure. */
   fault: { readonly error: unknown; readonly threw: boolean } | undefined;
   /** A field that broke its `requireOneSlicingArgument`. */
@@ -63,8 +64,21 @@ export class ArgumentCost implements PlanStep {
     const args = coerce(price, this.node, pass);
     if (price.formula) this.args = args;
     this.weight = weightOfArguments(price, args, pass) + this.weightOfDirectives(pass);
-    this.askedSize = args === undefined ? -1 : saturate(Math.ceil(this.sizeIn(args, pass)));
+    const size = args === undefined ? -1 : this.sizeIn(args, pass);
+    this.askedSize = size < 0 ? -1 : saturate(Math.ceil(withFloors(size, price, args!)));
+    if (args && price.rate) this.applyRate(args, pass);
     if (args && price.requiresOneSize && !hasOneSize(price, args)) pass.unsliced ??= this;
+  }
+
+  private applyRate(args: Args, pass: PricingPass): void {
+    try {
+      const { field = 1, multiplier = 0 } = this.price.rate!(args, pass.context);
+      this.weight += field;
+      // It is often a size argument, whose 0 may mean "no limit".
+      if (multiplier > 0) this.askedSize = saturate(multiplier);
+    } catch (error) {
+      pass.fault ??= { error, threw: true };
+    }
   }
 
   /** A negative size counts from the end in Prisma, and elsewhere may mean the default. */
@@ -93,6 +107,13 @@ export class ArgumentCost implements PlanStep {
     }
     return [...dearest.values()].reduce((sum, weight) => sum + weight);
   }
+}
+
+function withFloors(asked: number, { floors }: FieldPrice, args: Args): number {
+  for (const { size, unless } of floors) {
+    if (size > asked && !unless.some(({ path }) => sizeOf(valueAt(args, path)))) asked = size;
+  }
+  return asked;
 }
 
 function coerce(

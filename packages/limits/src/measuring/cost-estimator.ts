@@ -36,6 +36,7 @@ export interface OperationToPrice {
   readonly document: DocumentNode;
   readonly operation: OperationDefinitionNode;
   readonly inputs: Inputs;
+  readonly context: unknown;
 }
 
 export interface Priced {
@@ -93,6 +94,7 @@ export class CostEstimator {
     if (error !== undefined) return { kind: 'bad variables', error };
     const sent = { inputs, definitions: subject.operation.variableDefinitions ?? [] };
     const pass = new PricingPass(variables, sent, outcome.constantPass);
+    pass.context = subject.context;
     for (const step of outcome.steps) step.update(pass);
     return priced(outcome.root, pass);
   }

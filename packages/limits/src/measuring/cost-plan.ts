@@ -15,8 +15,10 @@ const plainLeaves = new WeakMap<FieldPrice, Pick<FieldPlan, 'branches' | 'figure
 export class SelectionPlan implements PlanStep {
   /** Empty unless the plan is a detailed one. */
   readonly fields: readonly FieldPlan[];
-  /** The lists that take their size from the parent field. `figures` leaves them out. */
+  /** The lists that take their size from a field above, or lead to such. `figures` leaves them out. */
   readonly pages: readonly FieldPlan[];
+  /** The work of `withPagesOf`. */
+  readonly pageSteps: number = 0;
   readonly varies: boolean;
   figures = NOTHING;
   private readonly constant = new Figures();
@@ -29,9 +31,12 @@ export class SelectionPlan implements PlanStep {
     let varies = false;
     for (const field of fields) {
       varies ||= field.varies;
-      if (sizedFields.length > 0 && sizedFields.includes(field.price.name))
+      if (field.relays || (sizedFields.length > 0 && sizedFields.includes(field.price.name))) {
         (pages ??= []).push(field);
-      else if (field.varies) (varying ??= []).push(field);
+        for (const { selection } of field.branches) {
+          this.pageSteps += 1 + (field.relays ? selection.pageSteps : 0);
+        }
+      } else if (field.varies) (varying ??= []).push(field);
       else this.constant.add(field.figures);
     }
     // A copy sheds the spare room of a grown array.
@@ -75,6 +80,8 @@ export class FieldPlan implements PlanStep {
   readonly price: FieldPrice;
   readonly node: FieldNode;
   readonly branches: readonly TypeBranch[];
+  /** Whether it hands a size from above to lists below it, as `results` does in `results { page }`. */
+  readonly relays: boolean;
   readonly varies: boolean;
   figures = NOTHING;
   private readonly argumentCost: ArgumentCost | undefined;
@@ -84,7 +91,9 @@ export class FieldPlan implements PlanStep {
     node: FieldNode,
     argumentCost: ArgumentCost | undefined,
     branches: readonly TypeBranch[],
+    relays = false,
   ) {
+    this.relays = relays;
     this.price = price;
     this.node = node;
     this.argumentCost = argumentCost;
@@ -104,24 +113,41 @@ export class FieldPlan implements PlanStep {
   }
 
   update(pass: PricingPass): void {
-    const { price } = this;
-    const asked = this.argumentCost?.askedSize ?? -1;
-    const size = asked >= 0 ? asked : (price.defaultSize ?? 1);
+    this.figures = this.withPagesOf(
+      this.relays && this.price.sizedFields.length === 0 ? 1 : this.size,
+      pass,
+    );
+    if (this.price.introspects) this.figures = asIntrospection(this.figures);
+  }
+
+  /** The size that its arguments ask for, or -1. */
+  get askedSize(): number {
+    return this.argumentCost?.askedSize ?? -1;
+  }
+
+  get size(): number {
+    return this.askedSize >= 0 ? this.askedSize : (this.price.defaultSize ?? 1);
+  }
+
+  private withPagesOf(pageSize: number, pass: PricingPass): Figures {
+    const { price, size } = this;
     for (const branch of this.branches) {
-      branch.below = branch.selection.withPagesOf(size, pass);
       if (price.formula) branch.childComplexity = branch.selection.withPagesOf(1, pass).complexity;
+      branch.below = branch.selection.withPagesOf(pageSize, pass);
     }
     const nodes = price.defaultSize === undefined ? 0 : size;
-    this.figures =
-      price.sizedFields.length > 0
-        ? this.total(price.holders, saturate(price.holders * nodes), 1, pass)
-        : this.total(size, nodes, 1, pass);
-    if (price.introspects) this.figures = asIntrospection(this.figures);
+    return price.sizedFields.length > 0
+      ? this.total(price.holders, saturate(price.holders * nodes), 1, pass)
+      : this.total(size, nodes, 1, pass);
   }
 
   /** Its figures as the `edges` or `nodes` of a field of that size, which has counted the nodes. */
   asPageOf(parentSize: number, pass: PricingPass): Figures {
-    const asked = this.price.sizedFields.length > 0 ? -1 : (this.argumentCost?.askedSize ?? -1);
+    if (this.relays) {
+      const ownSize = this.price.sizedFields.length > 0 ? this.size : 0;
+      return this.withPagesOf(Math.max(parentSize, ownSize), pass);
+    }
+    const asked = this.price.sizedFields.length > 0 ? -1 : this.askedSize;
     const size = Math.max(parentSize, asked);
     return this.total(size, size - parentSize, asked < 0 ? size : 1, pass);
   }

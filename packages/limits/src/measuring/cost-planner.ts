@@ -9,6 +9,7 @@ import {
 } from 'graphql';
 import type { FieldCollector, Parent } from '../document/field-collector.ts';
 import type { FieldPrice, PricedArguments, PriceList } from '../prices/price-list.ts';
+import { pathsBelow } from '../prices/sized-fields.ts';
 import { ArgumentCost, PricingPass, type DirectiveUse, type PlanStep } from './argument-cost.ts';
 import { FieldPlan, NO_SELECTION, SelectionPlan, TypeBranch } from './cost-plan.ts';
 import { DistinctTypes } from './distinct-types.ts';
@@ -62,39 +63,48 @@ export class CostPlanner {
     const fields: FieldPlan[] = [];
     for (const nodes of collector.collect(sets, type)) {
       const price = this.prices.priceOf(type, nodes[0].name.value);
-      if (price !== undefined) fields.push(this.field(price, nodes));
+      if (price === undefined) continue;
+      fields.push(this.field(price, nodes, pathsBelow(sizedFields, price.name)));
     }
     plan = this.schedule(new SelectionPlan(fields, sizedFields, this.detailed));
     known.set(variant, plan);
     return plan;
   }
 
-  private field(price: FieldPrice, nodes: readonly FieldNode[]): FieldPlan {
+  /** `inherited` are the lists below it that a field above it sizes. */
+  private field(
+    price: FieldPrice,
+    nodes: readonly FieldNode[],
+    inherited: readonly string[],
+  ): FieldPlan {
     const argumentCost = this.argumentCostOf(price, nodes);
     if (price.isLeaf && argumentCost === undefined) {
       this.size++;
       return FieldPlan.plainLeaf(price, nodes[0], this.pass);
     }
+    const relays = inherited.length > 0;
+    const sized = relays ? [...new Set([...price.sizedFields, ...inherited])] : price.sizedFields;
     let branches: TypeBranch[] = [];
     if (price.isAbstract) {
       this.distinctTypes ??= new DistinctTypes(this.prices, this.collector);
       const types = this.distinctTypes.of(price.type as GraphQLAbstractType, nodes);
-      branches = types.map((type) => this.branch(price, type, nodes));
+      branches = types.map((type) => this.branch(price, type, nodes, sized));
     } else if (!price.isLeaf) {
-      branches = [this.branch(price, price.type as GraphQLObjectType, nodes)];
+      branches = [this.branch(price, price.type as GraphQLObjectType, nodes, sized)];
     }
     if (branches.length === 0) branches = [new TypeBranch(price.weight ?? 1, NO_SELECTION)];
-    return this.schedule(new FieldPlan(price, nodes[0], argumentCost, branches));
+    return this.schedule(new FieldPlan(price, nodes[0], argumentCost, branches, relays));
   }
 
   private branch(
     price: FieldPrice,
     type: GraphQLObjectType,
     nodes: readonly FieldNode[],
+    sizedFields: readonly string[],
   ): TypeBranch {
-    const selection = this.selection(type, nodes, price.sizedFields);
+    const selection = this.selection(type, nodes, sizedFields);
     // A shared selection is summed once, but its pages are priced for each field above it.
-    for (const page of selection.pages) this.collector.spend(page.branches.length);
+    this.collector.spend(selection.pageSteps);
     return new TypeBranch(price.weight ?? this.prices.weightOfType(type), selection);
   }
 
@@ -103,12 +113,14 @@ export class CostPlanner {
     const directives = this.prices.directives.size > 0 ? this.directivesOn(nodes) : NO_DIRECTIVES;
     const isPlain = directives.length === 0;
     const readsArguments = price.args.length > 0 || price.keyLists.length > 0;
-    if (isPlain && !readsArguments && price.formula === undefined) return undefined;
+    if (isPlain && !readsArguments && !price.formula && !price.rate) return undefined;
     const [node] = nodes;
     let argumentCost = isPlain ? this.argumentCosts.get(node) : undefined;
     if (argumentCost?.price === price) return argumentCost;
 
     let varies = this.readsVariables(price, node.arguments) || this.keysVary(price, node);
+    // Pothos's functions also read the context.
+    varies ||= price.rate !== undefined;
     for (const [directive, use] of directives) {
       varies = this.readsVariables(directive, use.arguments) || varies;
     }

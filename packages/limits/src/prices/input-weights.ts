@@ -1,36 +1,16 @@
-import {
-  getNamedType,
-  isInputObjectType,
-  type GraphQLArgument,
-  type GraphQLInputField,
-  type GraphQLInputObjectType,
-} from 'graphql';
-import { weightOf } from './directives.ts';
-import type { Args } from './size-arguments.ts';
-
-type Input = GraphQLArgument | GraphQLInputField;
+import { getNamedType, isInputObjectType, type GraphQLInputObjectType } from 'graphql';
+import type { Annotations } from './annotations.ts';
+import type { Args, Input } from './size-arguments.ts';
 
 /** An argument or an input field that has a `@cost`, or holds something that has. */
 export interface WeighedInput {
   readonly name: string;
   readonly weight: number;
-  readonly holds: GraphQLInputObjectType | undefined;
+  readonly holds: readonly WeighedInput[] | undefined;
 }
 
 /** The weights of values already seen, as one large variable may be passed to many fields. */
 export type WeighedValues = Map<object, number>;
-
-const fieldsByType = new WeakMap<GraphQLInputObjectType, readonly WeighedInput[]>();
-const reachByType = new WeakMap<GraphQLInputObjectType, boolean>();
-
-export function weighedInputs(inputs: readonly Input[]): WeighedInput[] {
-  return inputs.flatMap((input) => {
-    const type = getNamedType(input.type);
-    const holds = isInputObjectType(type) && reachesWeight(type) ? type : undefined;
-    const weight = weightOf(input) ?? 0;
-    return weight === 0 && holds === undefined ? [] : { name: input.name, weight, holds };
-  });
-}
 
 /** Sums the weights of the inputs that have a value other than null. */
 export function weigh(inputs: readonly WeighedInput[], values: Args, seen: WeighedValues): number {
@@ -42,40 +22,72 @@ export function weigh(inputs: readonly WeighedInput[], values: Args, seen: Weigh
   return total;
 }
 
-function weighValue(type: GraphQLInputObjectType, value: unknown, seen: WeighedValues): number {
+function weighValue(fields: readonly WeighedInput[], value: unknown, seen: WeighedValues): number {
   if (typeof value !== 'object' || value === null) return 0;
   let total = seen.get(value);
   if (total === undefined) {
     total = Array.isArray(value)
-      ? value.reduce((sum: number, item) => sum + weighValue(type, item, seen), 0)
-      : weigh(weighedFields(type), value as Args, seen);
+      ? value.reduce((sum: number, item) => sum + weighValue(fields, item, seen), 0)
+      : weigh(fields, value as Args, seen);
     seen.set(value, total);
   }
   return total;
 }
 
-function weighedFields(type: GraphQLInputObjectType): readonly WeighedInput[] {
-  let fields = fieldsByType.get(type);
-  if (fields === undefined) {
-    fieldsByType.set(type, (fields = weighedInputs(Object.values(type.getFields()))));
-  }
-  return fields;
+const finders = new WeakMap<Annotations, WeightFinder>();
+
+export function weighedInputs(annotations: Annotations, inputs: readonly Input[]): WeighedInput[] {
+  if (!finders.has(annotations)) finders.set(annotations, new WeightFinder(annotations));
+  return finders.get(annotations)!.among(inputs);
 }
 
-function reachesWeight(start: GraphQLInputObjectType): boolean {
-  const known = reachByType.get(start);
-  if (known !== undefined) return known;
-  const reached = new Set([start]);
-  for (const type of reached) {
-    for (const field of Object.values(type.getFields())) {
-      if (weightOf(field)) {
-        reachByType.set(start, true);
-        return true;
-      }
-      const held = getNamedType(field.type);
-      if (isInputObjectType(held) && reachByType.get(held) !== false) reached.add(held);
-    }
+class WeightFinder {
+  private readonly annotations: Annotations;
+  /** Null for a type from which no weight can be reached. */
+  private readonly known = new WeakMap<GraphQLInputObjectType, WeighedInput[] | null>();
+
+  constructor(annotations: Annotations) {
+    this.annotations = annotations;
   }
-  for (const type of reached) reachByType.set(type, false);
-  return false;
+
+  among(inputs: readonly Input[]): WeighedInput[] {
+    const unfilled: GraphQLInputObjectType[] = [];
+    const weighed = this.describe(inputs, unfilled);
+    // A queue, since input types refer to one another in long cycles.
+    for (const type of unfilled) {
+      this.known.get(type)!.push(...this.describe(Object.values(type.getFields()), unfilled));
+    }
+    return weighed;
+  }
+
+  private describe(inputs: readonly Input[], unfilled: GraphQLInputObjectType[]): WeighedInput[] {
+    return inputs.flatMap((input) => {
+      const type = getNamedType(input.type);
+      let holds: WeighedInput[] | undefined;
+      if (isInputObjectType(type)) {
+        if (!this.known.has(type) && this.reachesWeight(type)) {
+          this.known.set(type, []);
+          unfilled.push(type);
+        }
+        holds = this.known.get(type) ?? undefined;
+      }
+      const weight = this.annotations.weightOf(input) ?? 0;
+      return weight === 0 && holds === undefined ? [] : { name: input.name, weight, holds };
+    });
+  }
+
+  private reachesWeight(start: GraphQLInputObjectType): boolean {
+    const reached = new Set([start]);
+    for (const type of reached) {
+      for (const field of Object.values(type.getFields())) {
+        const held = getNamedType(field.type);
+        if (this.annotations.weightOf(field)) return true;
+        if (!isInputObjectType(held)) continue;
+        if (this.known.get(held)) return true;
+        if (!this.known.has(held)) reached.add(held);
+      }
+    }
+    for (const type of reached) this.known.set(type, null);
+    return false;
+  }
 }

@@ -11,13 +11,18 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
+import { annotationsOf } from './annotations.ts';
 import type { CostSettings } from './cost-options.ts';
-import { listSizeOf, weightOf } from './directives.ts';
 import { weighedInputs, type WeighedInput } from './input-weights.ts';
-import { findSizeArgument, type Args, type Field } from './size-arguments.ts';
-import { sizingOf, UNSIZED, type Sizing } from './sizing.ts';
-
-type Formula = (input: { args: Args; childComplexity: number }) => unknown;
+import {
+  ownPriceOf,
+  withOwnSize,
+  type Formula,
+  type OwnPrice,
+  type RateFunction,
+} from './own-price.ts';
+import { findSizeArgument, type Field } from './size-arguments.ts';
+import { sizingOf, UNSIZED, type Sizing, type SizingRules } from './sizing.ts';
 
 /** The arguments of a field or a directive that bear on the price. */
 export interface PricedArguments {
@@ -39,6 +44,7 @@ export interface FieldPrice extends PricedArguments, Sizing {
   /** Missing when it depends on which member of an abstract type is returned. */
   readonly weight: number | undefined;
   readonly formula: Formula | undefined;
+  readonly rate: RateFunction | undefined;
   /** The names of the size arguments that the viewer can give. */
   readonly shownSizes: readonly string[];
   /** Equal for two fields only if they cost the same in every operation. */
@@ -66,17 +72,17 @@ export class PriceList {
   /** The directives that have a `@cost` on an argument. */
   readonly directives = new Map<string, PricedArguments>();
   private readonly full: GraphQLSchema;
-  private readonly settings: CostSettings;
+  private readonly rules: SizingRules;
   private readonly fields = new Map<Field, FieldPrice>();
   private readonly weights = new Map<GraphQLNamedType, number>();
 
   constructor(schema: GraphQLSchema, full: GraphQLSchema, settings: CostSettings) {
     this.schema = schema;
     this.full = full;
-    this.settings = settings;
+    this.rules = { schema: full, annotations: annotationsOf(full), settings };
     for (const shown of schema.getDirectives()) {
       const { name, args } = full.getDirective(shown.name) ?? shown;
-      const weighed = weighedInputs(args);
+      const weighed = weighedInputs(this.rules.annotations, args);
       if (weighed.length === 0) continue;
       this.directives.set(name, { name, weighed, ...this.asShown(args, shown.args) });
     }
@@ -94,7 +100,8 @@ export class PriceList {
   weightOfType(type: GraphQLNamedType): number {
     let weight = this.weights.get(type);
     if (weight === undefined) {
-      weight = weightOf(type) ?? (isLeafType(type) ? this.settings.leafWeight : 1);
+      const { annotations, settings } = this.rules;
+      weight = annotations.weightOf(type) ?? (isLeafType(type) ? settings.leafWeight : 1);
       this.weights.set(type, weight);
     }
     return weight;
@@ -129,22 +136,23 @@ export class PriceList {
       ...parent.getInterfaces().flatMap((face) => face.getFields()[name] ?? []),
     ];
     const isMeta = isIntrospectionType(parent) && field !== TypeNameMetaFieldDef;
-    const own = isMeta ? 1 : declarations.map(ownPriceOf).find((found) => found !== undefined);
-    const formula = typeof own === 'function' ? own : undefined;
-    const weight = typeof own === 'number' ? own : isAbstract ? undefined : this.weightOfType(type);
-    const sizing = isMeta
+    const { annotations } = this.rules;
+    const own: OwnPrice = isMeta
+      ? { weight: 1 }
+      : (declarations.map((each) => ownPriceOf(annotations, each)).find(Boolean) ?? {});
+    const { formula, rate } = own;
+    const weight = own.weight ?? (isAbstract ? undefined : this.weightOfType(type));
+    const listSizes = declarations
+      .map((each) => annotations.listSizesOf(each))
+      .find(({ length }) => length > 0);
+    let sizing = isMeta
       ? { ...UNSIZED, defaultSize: INTROSPECTION_SIZES[name] }
-      : sizingOf(
-          this.full,
-          this.settings,
-          parent,
-          field,
-          declarations.map(listSizeOf).find(Boolean),
-        );
-    const weighed = weighedInputs(field.args);
+      : sizingOf(this.rules, parent, field, listSizes ?? []);
+    if (!listSizes && !isLeafType(type)) sizing = withOwnSize(sizing, field, own);
+    const weighed = weighedInputs(annotations, field.args);
     const args = field.args.filter(
       (argument) =>
-        formula !== undefined ||
+        (formula ?? rate) !== undefined ||
         weighed.some((input) => input.name === argument.name) ||
         sizing.sizeArguments.some((size) => size.argument === argument),
     );
@@ -163,19 +171,14 @@ export class PriceList {
       introspects: field === SchemaMetaFieldDef || field === TypeMetaFieldDef,
       weight,
       formula,
+      rate,
       ...sizing,
       requiresOneSize: sizing.requiresOneSize && shownSizes.length > 0,
       shownSizes,
       likeness:
-        args.length > 0 || sizing.keyLists.length > 0 || formula
+        args.length > 0 || sizing.keyLists.length > 0 || formula || rate
           ? coordinate
-          : `${field.type}/${weight}/${sizing.defaultSize}/${sizing.sizedFields}`,
+          : `${field.type}/${weight}/${sizing.defaultSize}/${sizing.sizedFields}/${sizing.holders}`,
     };
   }
-}
-
-function ownPriceOf(field: Field): number | Formula | undefined {
-  const complexity = field.extensions?.complexity;
-  if (typeof complexity === 'function') return complexity as Formula;
-  return weightOf(field) ?? (typeof complexity === 'number' ? complexity : undefined);
 }

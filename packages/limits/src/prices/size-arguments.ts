@@ -11,7 +11,7 @@ import {
   type GraphQLInputField,
   type GraphQLInputType,
 } from 'graphql';
-import { toNumber } from './directives.ts';
+import { toNumber } from './annotations.ts';
 
 export type Field = GraphQLField<unknown, unknown>;
 export type Input = GraphQLArgument | GraphQLInputField;
