@@ -3,7 +3,7 @@ import * as graphql from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { describe, expect, test, vi } from 'vitest';
 import { range } from '../support/async.ts';
-import { hosts, isGraphql17 } from '../support/hosts.ts';
+import { hosts } from '../support/hosts.ts';
 import { aliased, chain, codesOf, nested, social } from './fixtures.ts';
 
 const TOO_LARGE = ['DOCUMENT_TOO_LARGE'];
@@ -130,12 +130,6 @@ describe('a document that arrives parsed', () => {
     const document = graphql.parse('{ ... { users(first: 500) { id } } users(first: 1) { id } }');
     const { errors } = await execute(document, { maxComplexity: 10 });
     expect(errors[0].extensions.complexity).toBe(501);
-  });
-
-  test.runIf(isGraphql17)('is refused if it has fragment arguments', async () => {
-    const text = '{ ...F(n: 9999) } fragment F($n: Int) on Query { users(first: $n) { id } }';
-    const document = graphql.parse(text, { experimentalFragmentArguments: true });
-    expect(codesOf(await execute(document, {}))).toEqual(TOO_LARGE);
   });
 });
 

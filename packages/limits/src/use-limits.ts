@@ -8,6 +8,7 @@ import { assertPriceable } from './prices/check-schema.ts';
 import { sizeNameChecker } from './prices/check-size-names.ts';
 
 interface YogaHooks {
+  onYogaInit(): void;
   onRequestParse(payload: { request: Request }): {
     onRequestParseDone(payload: { requestParserResult: unknown }): void;
   };
@@ -19,8 +20,8 @@ interface YogaHooks {
  * Fields with one response key count once, and `@skip` and `@include` are honoured. A fragment with
  * `@defer` is priced by itself. What guards hide from a viewer still prices the fields that they see.
  * Figures stop at `Number.MAX_SAFE_INTEGER`, which is also the price of a complexity function that
- * throws or returns no number. graphql 17's fragment arguments are refused. Prices are kept with the
- * parsed document, so without a parse cache each request is priced afresh.
+ * throws or returns no number. Prices are kept with the parsed document, so without a parse cache each
+ * request is priced afresh.
  */
 export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {}): SluicePlugin {
   assertLimitsOptions(options as LimitsOptions);
@@ -44,6 +45,9 @@ export function useLimits<Context = unknown>(options: LimitsOptions<Context> = {
       admit: (scope, args) => gate.admit(scope, args),
     }),
     ...guardDocuments(settings, maxTokens),
+    onYogaInit() {
+      gate.onYoga = true;
+    },
     // Sharing a request does not make a batch: all the operations of a WebSocket may share one.
     onRequestParse: ({ request }) => ({
       onRequestParseDone({ requestParserResult }) {

@@ -2,7 +2,6 @@ import { fragmentsOf } from '@sluice/core';
 import {
   isAbstractType,
   Kind,
-  versionInfo,
   type DirectiveNode,
   type DocumentNode,
   type FieldNode,
@@ -14,6 +13,7 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import { DocumentTooLarge } from './errors.ts';
+import type { FragmentBinder } from './fragment-arguments.ts';
 
 /** An operation or a field. */
 export interface Parent {
@@ -29,7 +29,7 @@ interface Walk {
   readonly fields: Map<string, FieldNode[]>;
   /** The merged fields of this walk and of every other on the same object. */
   readonly found: FieldNode[][];
-  entered: Set<FragmentDefinitionNode | SelectionNode> | undefined;
+  entered: Set<string | SelectionNode> | undefined;
 }
 
 /** A deferred fragment is far more work than a field, here and for the executor. */
@@ -46,6 +46,7 @@ export class FieldCollector {
   private readonly fragments: Record<string, FragmentDefinitionNode>;
   private readonly readCondition: (variable: string) => boolean | undefined;
   private readonly maxSteps: number;
+  private readonly binder: FragmentBinder | undefined;
   private steps = 0;
 
   constructor(
@@ -53,7 +54,9 @@ export class FieldCollector {
     document: DocumentNode,
     readCondition: (variable: string) => boolean | undefined,
     maxSteps: number,
+    binder: FragmentBinder | undefined,
   ) {
+    this.binder = binder;
     this.schema = schema;
     this.fragments = fragmentsOf(document);
     this.readCondition = readCondition;
@@ -121,8 +124,8 @@ export class FieldCollector {
       const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : this.fragmentOf(node);
       if (fragment === undefined) continue;
       const isDeferred = this.isDeferred(node);
-      if (isDeferred || fragment !== node) {
-        const entry = isDeferred ? node : fragment;
+      if (isDeferred || node.kind === Kind.FRAGMENT_SPREAD) {
+        const entry = isDeferred ? node : (node as FragmentSpreadNode).name.value;
         if (walk.entered?.has(entry)) continue;
         (walk.entered ??= new Set()).add(entry);
       }
@@ -145,11 +148,8 @@ export class FieldCollector {
 
   private fragmentOf(spread: FragmentSpreadNode): FragmentDefinitionNode | undefined {
     const fragment: FragmentDefinitionNode | undefined = this.fragments[spread.name.value];
-    // Executors disagree about these, so any price could be the wrong one.
-    if (versionInfo.major >= 17 && fragment?.variableDefinitions?.length) {
-      throw new DocumentTooLarge('A document with fragment arguments cannot be priced.');
-    }
-    return fragment;
+    if (!this.binder || !fragment?.variableDefinitions?.length) return fragment;
+    return this.binder.bind(fragment, spread, (steps) => this.spend(steps));
   }
 
   /** A condition that is not a boolean leaves the selection in. */

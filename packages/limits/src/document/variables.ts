@@ -31,9 +31,11 @@ export function coerceVariables(
   return { error: result.errors?.[0], variables: result.variableValues ?? result.coerced };
 }
 
-/** A variable of `@skip`, `@include` or `@defer`, with the value for which a plan was made. */
+/** What a plan took from a variable, and holds only while that stays the same. */
 export interface ConditionVariable {
   readonly name: string;
+  /** Its truth for `@skip`, `@include` or `@defer`, or whether a fragment's default yields to it. */
+  readonly asks: 'truth' | 'presence';
   readonly fallback: boolean | undefined;
   readonly value: boolean | undefined;
 }
@@ -41,24 +43,28 @@ export interface ConditionVariable {
 export function conditionVariableOf(
   operation: OperationDefinitionNode,
   name: string,
+  asks: ConditionVariable['asks'],
   inputs: Inputs,
 ): ConditionVariable {
-  const written = operation.variableDefinitions?.find(
+  const definition = operation.variableDefinitions?.find(
     ({ variable }) => variable.name.value === name,
-  )?.defaultValue;
-  const fallback = written?.kind === Kind.BOOLEAN ? written.value : undefined;
-  return { name, fallback, value: readCondition(name, fallback, inputs) };
+  );
+  const written = definition?.defaultValue;
+  const truth = written?.kind === Kind.BOOLEAN ? written.value : undefined;
+  const condition = { name, asks, fallback: asks === 'truth' ? truth : written !== undefined };
+  return { ...condition, value: readCondition(condition, inputs) };
 }
 
 export function conditionsHold(conditions: readonly ConditionVariable[], inputs: Inputs): boolean {
-  for (const { name, fallback, value } of conditions) {
-    if (readCondition(name, fallback, inputs) !== value) return false;
+  for (const condition of conditions) {
+    if (readCondition(condition, inputs) !== condition.value) return false;
   }
   return true;
 }
 
-function readCondition(name: string, fallback: boolean | undefined, inputs: Inputs) {
+function readCondition({ name, asks, fallback }: Omit<ConditionVariable, 'value'>, inputs: Inputs) {
   const value = Object.hasOwn(inputs, name) ? inputs[name] : undefined;
   if (value === undefined) return fallback;
+  if (asks === 'presence') return true;
   return typeof value === 'boolean' ? value : undefined;
 }

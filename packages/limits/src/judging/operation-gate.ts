@@ -33,6 +33,7 @@ type Answer = ExecutionResult | undefined;
 export class OperationGate {
   /** The HTTP requests that hold a batch. */
   readonly batches = new WeakMap<Request, BatchTotal>();
+  onYoga = false;
   private readonly options: LimitsOptions;
   private readonly maxTokens: number;
   private readonly estimator: CostEstimator;
@@ -64,7 +65,15 @@ export class OperationGate {
 
     // An earlier gate may have put a viewer's schema in the place of the server's.
     const full = run.schema;
-    const subject = { schema, full, document, operation: definition, inputs: variables, context };
+    const subject = {
+      schema,
+      full,
+      document,
+      operation: definition,
+      inputs: variables,
+      context,
+      onYoga: this.onYoga,
+    };
     const estimate = this.estimator.estimate(subject);
     if (estimate.kind === 'too large') return this.tooLarge(estimate.reason, operation, definition);
     if (estimate.kind === 'bad variables') return this.leaveToExecutor(scope, definition);

@@ -1,12 +1,14 @@
-import type {
-  DocumentNode,
-  GraphQLError,
-  GraphQLSchema,
-  OperationDefinitionNode,
-  VariableDefinitionNode,
+import {
+  versionInfo,
+  type DocumentNode,
+  type GraphQLError,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type VariableDefinitionNode,
 } from 'graphql';
 import { DocumentTooLarge, isStackOverflow, TOO_NESTED } from '../document/errors.ts';
 import { FieldCollector } from '../document/field-collector.ts';
+import { FragmentBinder } from '../document/fragment-arguments.ts';
 import { tokensIn } from '../document/tokens.ts';
 import {
   coerceVariables,
@@ -37,6 +39,8 @@ export interface OperationToPrice {
   readonly operation: OperationDefinitionNode;
   readonly inputs: Inputs;
   readonly context: unknown;
+  /** Whether the executor may be Yoga's, which ignores the arguments of fragments. */
+  readonly onYoga?: boolean;
 }
 
 export interface Priced {
@@ -66,6 +70,9 @@ interface Varying {
 interface Plan {
   readonly document: DocumentNode;
   readonly detailed: boolean;
+  /** Whether the arguments of fragments were to be read, and whether there were any. */
+  readonly binds: boolean;
+  readonly isBound: boolean;
   readonly conditions: readonly ConditionVariable[];
   readonly size: number;
   readonly outcome: Estimate | Varying;
@@ -87,8 +94,15 @@ export class CostEstimator {
 
   /** Only a refusal needs a `detailed` plan, which is several times as much to keep. */
   estimate(subject: OperationToPrice, detailed = false): Estimate {
+    const plan = this.planFor(subject, detailed, versionInfo.major >= 17);
+    const estimate = this.follow(plan, subject);
+    if (!plan.isBound || !subject.onYoga || estimate.kind !== 'priced') return estimate;
+    const unbound = this.follow(this.planFor(subject, detailed, false), subject);
+    return unbound.kind === 'priced' ? dearerOf(estimate, unbound) : unbound;
+  }
+
+  private follow({ outcome }: Plan, subject: OperationToPrice): Estimate {
     const { schema, inputs } = subject;
-    const { outcome } = this.planFor(subject, detailed);
     if (outcome.kind !== 'varying') return outcome;
     const { error, variables } = coerceVariables(schema, outcome.definitions, inputs);
     if (error !== undefined) return { kind: 'bad variables', error };
@@ -99,7 +113,7 @@ export class CostEstimator {
     return priced(outcome.root, pass);
   }
 
-  private planFor(subject: OperationToPrice, detailed: boolean): Plan {
+  private planFor(subject: OperationToPrice, detailed: boolean, binds: boolean): Plan {
     const { schema, full = schema, document, operation, inputs } = subject;
     let state = this.schemas.get(schema);
     if (state === undefined) {
@@ -109,10 +123,11 @@ export class CostEstimator {
     let plans = state.plans.get(operation);
     if (plans === undefined) state.plans.set(operation, (plans = []));
     for (const plan of plans) {
-      if (plan.document !== document || plan.detailed !== detailed) continue;
+      if (plan.document !== document || plan.detailed !== detailed || plan.binds !== binds)
+        continue;
       if (conditionsHold(plan.conditions, inputs)) return plan;
     }
-    const plan = makePlan(state.prices, subject, detailed);
+    const plan = makePlan(state.prices, subject, detailed, binds);
     keep(plans, plan, maxKeptFor(tokensIn(document)));
     return plan;
   }
@@ -125,23 +140,39 @@ function keep(plans: Plan[], plan: Plan, maxKept: number): void {
   plans.push(plan);
 }
 
-function makePlan(prices: PriceList, subject: OperationToPrice, detailed: boolean): Plan {
+function makePlan(
+  prices: PriceList,
+  subject: OperationToPrice,
+  detailed: boolean,
+  binds: boolean,
+): Plan {
   const { document, operation, inputs } = subject;
   const tokens = tokensIn(document);
   const conditions = new Map<string, ConditionVariable>();
-  const readCondition = (name: string): boolean | undefined => {
-    if (!conditions.has(name)) conditions.set(name, conditionVariableOf(operation, name, inputs));
-    return conditions.get(name)!.value;
+  const read = (name: string, asks: ConditionVariable['asks']): boolean | undefined => {
+    const key = `${asks} ${name}`;
+    if (!conditions.has(key))
+      conditions.set(key, conditionVariableOf(operation, name, asks, inputs));
+    return conditions.get(key)!.value;
   };
+  const binder = binds ? new FragmentBinder((name) => read(name, 'presence')!) : undefined;
   const done = (size: number, outcome: Plan['outcome']): Plan => ({
     document,
     detailed,
+    binds,
+    isBound: binder?.isUsed ?? false,
     conditions: [...conditions.values()],
     size,
     outcome,
   });
 
-  const collector = new FieldCollector(prices.schema, document, readCondition, maxStepsFor(tokens));
+  const collector = new FieldCollector(
+    prices.schema,
+    document,
+    (name) => read(name, 'truth'),
+    maxStepsFor(tokens),
+    binder,
+  );
   const planner = new CostPlanner(prices, collector, detailed);
   const type = prices.schema.getRootType(operation.operation);
   let root: SelectionPlan;
@@ -172,8 +203,14 @@ function makePlan(prices: PriceList, subject: OperationToPrice, detailed: boolea
   });
 }
 
-function priced(root: SelectionPlan, pass: PricingPass): Priced {
-  const { figures } = root;
+function dearerOf(a: Priced, b: Priced): Priced {
+  const { root } = a.cost.complexity >= b.cost.complexity ? a : b;
+  const pass = new PricingPass(undefined, undefined, a.pass);
+  pass.fault ??= b.pass.fault;
+  return priced(root, pass, a.figures.atLeast(b.figures));
+}
+
+function priced(root: SelectionPlan, pass: PricingPass, figures = root.figures): Priced {
   const cost = {
     depth: figures.depth,
     // A fault must not vanish below another formula or an assumed size of 0.

@@ -29,9 +29,17 @@ export class Figures {
     this.metaAliases = saturate(this.metaAliases + other.metaAliases);
     return this;
   }
+
+  /** A copy in which no figure is below the other's. */
+  atLeast(other: Figures): Figures {
+    const most = new Figures();
+    for (const name of Object.keys(most) as Figure[])
+      most[name] = Math.max(this[name], other[name]);
+    return most;
+  }
 }
 
-export type Figure = Exclude<keyof Figures, 'add'>;
+export type Figure = Exclude<keyof Figures, 'add' | 'atLeast'>;
 
 /** Fractional weights sum differently in different orders, so the last digits are dropped. */
 export function roundFigure(value: number): number {
