@@ -59,6 +59,7 @@ export async function charge(
   operation: Operation,
   complexity: number,
   node: ASTNode,
+  advice: () => string,
   onError: ErrorListener | undefined,
 ): Promise<GraphQLError | undefined> {
   const { limiter, failOpen = false, timeoutMs = 2000 } = budget;
@@ -74,7 +75,7 @@ export async function charge(
     payments.map((payment) => payment.undo().catch((error) => reportError(onError, error))),
   );
   if (waits.length === 0) return unavailable();
-  return throttled(complexity, shapeOf(limiter).capacity, Math.max(...waits), node);
+  return throttled(complexity, shapeOf(limiter).capacity, Math.max(...waits), node, advice);
 }
 
 function keyText(key: unknown): string {
@@ -90,12 +91,13 @@ function throttled(
   budget: number | undefined,
   msBeforeNext: number,
   node: ASTNode,
+  advice: () => string,
 ): GraphQLError {
   const retryAfter = Math.max(1, Math.ceil(msBeforeNext / 1000));
   const whole = budget === undefined ? 'the budget' : `the budget of ${budget}`;
   const excess =
     complexity > (budget ?? Infinity)
-      ? `more than all of ${whole}.`
+      ? `more than all of ${whole}.${advice()}`
       : `more than is left of ${whole}. Try again in ${retryAfter} s.`;
   const http = httpExtension({ status: 429, headers: { 'Retry-After': String(retryAfter) } });
   return clientError(`The operation has a complexity of ${complexity}, ${excess}`, 'THROTTLED', {

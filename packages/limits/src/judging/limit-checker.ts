@@ -11,9 +11,10 @@ import type { ASTNode, FieldNode, GraphQLError } from 'graphql';
 import { refusal } from '../document/errors.ts';
 import type { ArgumentCost } from '../measuring/argument-cost.ts';
 import type { CostEstimator, OperationToPrice, Priced } from '../measuring/cost-estimator.ts';
-import type { FieldPlan, SelectionPlan } from '../measuring/cost-plan.ts';
+import { NO_SELECTION, type FieldPlan, type SelectionPlan } from '../measuring/cost-plan.ts';
 import { roundFigure, type Figure, type OperationCost } from '../measuring/figures.ts';
 import { saturate } from '../prices/saturate.ts';
+import { adviceOnSizes } from './assumed-sizes.ts';
 import type { LimitsOptions } from './options.ts';
 
 /** The complexity that the operations of one HTTP batch have used so far. */
@@ -74,22 +75,37 @@ export class LimitChecker {
       const value = figure === name ? cost[name] : figures[figure];
       if (value > max) {
         const what = figure === name ? 'The operation' : "The operation's introspection";
-        return exceeded(what, name, value, max, this.locate(subject, figure, max));
+        const root = this.detailsOf(subject);
+        const node = fieldOverLimit(root, figure, max) ?? subject.operation;
+        const isSized = figure === 'complexity' || figure === 'nodes';
+        return exceeded(
+          what,
+          name,
+          value,
+          max,
+          node,
+          isSized && !pass.fault ? adviceOnSizes(root, figure) : '',
+        );
       }
       if (batch !== undefined && figure === 'complexity' && value > 0) {
         const total = roundFigure(saturate(batch.complexity + value));
-        if (total > max)
-          return exceeded('With this operation, the batch', name, total, max, subject.operation);
+        if (total > max) {
+          const what = 'With this operation, the batch';
+          return exceeded(what, name, total, max, subject.operation, this.adviceFor(subject));
+        }
       }
     }
     return undefined;
   }
 
-  private locate(subject: OperationToPrice, figure: Figure, max: number): ASTNode {
+  /** What to add to a message about the operation's complexity. */
+  adviceFor(subject: OperationToPrice): string {
+    return adviceOnSizes(this.detailsOf(subject), 'complexity');
+  }
+
+  private detailsOf(subject: OperationToPrice): SelectionPlan {
     const detailed = this.estimator.estimate(subject, true);
-    const field =
-      detailed.kind === 'priced' ? fieldOverLimit(detailed.root, figure, max) : undefined;
-    return field ?? subject.operation;
+    return detailed.kind === 'priced' ? detailed.root : NO_SELECTION;
   }
 }
 
@@ -107,9 +123,16 @@ export function limitFor(
   return 0;
 }
 
-function exceeded(what: string, name: Name, value: number, max: number, node: ASTNode) {
+function exceeded(
+  what: string,
+  name: Name,
+  value: number,
+  max: number,
+  node: ASTNode,
+  advice: string,
+) {
   const { option, code, noun } = LIMITS[name];
-  const message = `${what} has ${noun} of ${value}, but the limit is ${max}.`;
+  const message = `${what} has ${noun} of ${value}, but the limit is ${max}.${advice}`;
   return refusal(message, code, node, { [name]: value, [option]: max });
 }
 

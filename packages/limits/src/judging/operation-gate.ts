@@ -94,10 +94,13 @@ export class OperationGate {
     if (error && mode !== 'measure') return this.reject(error, operation, cost);
     if (batch && !error) batch.complexity += cost.complexity;
     if (!charges) return error && this.reject(error, operation, cost);
-    return charge(budget, operation, cost.complexity, definition, onError).then((throttled) => {
-      const reason = error ?? throttled;
-      return reason && this.reject(reason, operation, cost);
-    });
+    const advice = (): string => this.checker.adviceFor(subject);
+    return charge(budget, operation, cost.complexity, definition, advice, onError).then(
+      (throttled) => {
+        const reason = error ?? throttled;
+        return reason && this.reject(reason, operation, cost);
+      },
+    );
   }
 
   private tooLarge(
