@@ -122,6 +122,11 @@ export const SLOW = {
     2000,
     (n) => `${LINES} subscription { ${times(n, (at) => `a${at}: me { id }`)} }`,
   ],
+  'deferrals in a subscription, far down': [
+    100,
+    (n) =>
+      `${LINES} subscription { me { ...F0 } } ${linked(n, 'User', (next) => `best { ${next} }`, times(9, '... @defer { id }'))}`,
+  ],
   'cycles of fragments, far down': [
     100,
     (n) => `${LINES} { ...F0 } ${linked(n, 'Query', (next) => `${next} ...F0`, 'hello')}`,
@@ -129,6 +134,11 @@ export const SLOW = {
   'subfields that conflict, far down': [
     60,
     (n) => `${LINES} { me { ${times(n, 'x: id')} } me { ${times(n, 'x: name')} } }`,
+  ],
+  'fragments that conflict below a repeated field, far down': [
+    60,
+    (n) =>
+      `${LINES} { ${times(2, `me { ${spreads(2)} }`)} } ${fragments(2, 'User', (at) => times(n, at ? 'x: id' : 'x: name'))}`,
   ],
   'subfields whose types conflict, far down': [
     60,

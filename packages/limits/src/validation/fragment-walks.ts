@@ -7,89 +7,50 @@ import type { StepCounter } from './step-counter.ts';
 export function countFragmentWalks(outline: Outline, counter: StepCounter): void {
   countCycles(outline, counter);
   for (const operation of outline.operations) countOperation(operation, outline, counter);
-  for (const { selectionSet } of outline.introspections) {
-    if (selectionSet) countIntrospection(selectionSet, new Set(), outline, counter);
-  }
+  for (const set of outline.introspections) countIntrospection(set, new Set(), outline, counter);
 }
 
 /** The error for a cycle gives the location of each spread in it. */
-function countCycles({ fragments, locationSteps }: Outline, counter: StepCounter): void {
+function countCycles({ fragments }: Outline, counter: StepCounter): void {
   const done = new Set<string>();
   const path = new Map<string, number>();
-  let errors = 0;
   function enter(name: string): void {
-    const start = path.get(name);
-    if (start !== undefined) {
-      if (errors++ <= MAX_ERRORS) counter.spend((path.size - start) * locationSteps);
-    } else if (!done.has(name)) {
-      done.add(name);
-      path.set(name, path.size);
-      fragments.get(name)?.spreads.forEach((inner) => enter(inner));
-      path.delete(name);
-    }
+    if (path.has(name)) counter.mayLocate(path.size - path.get(name)!);
+    if (done.has(name)) return;
+    done.add(name);
+    path.set(name, path.size);
+    fragments.get(name)?.spreads.forEach((inner) => enter(inner));
+    path.delete(name);
   }
   for (const name of fragments.keys()) enter(name);
 }
 
 /** The rules for variables, unused fragments and root fields start afresh for each operation. */
-function countOperation(
-  operation: Outline['operations'][number],
-  outline: Outline,
-  counter: StepCounter,
-): void {
+function countOperation(root: Definition, outline: Outline, counter: StepCounter): void {
   const { fragments, operations } = outline;
-  const type: string = operation.node.operation;
   counter.spend((operations.length / 10 + fragments.size) * RATES.visit);
-  const reached = new Set<Definition>([operation]);
+  const reached = new Set([root]);
   let uses = 0;
   for (const { spreads, selections, variableUses } of reached) {
-    // The list of uses is copied for each fragment.
+    // The lists of uses and of spreads so far are copied for each fragment.
     uses += variableUses;
-    const walked = type === 'query' ? 0 : selections;
+    const walked = root.operation === 'query' ? 0 : selections + reached.size / 30;
     counter.spend((3 + spreads.length + walked + 3 * variableUses + uses / 30) * RATES.visit);
-    for (const name of spreads) {
-      const fragment = fragments.get(name);
-      if (fragment) reached.add(fragment);
-    }
+    for (const name of spreads) if (fragments.has(name)) reached.add(fragments.get(name)!);
   }
-  if (type === 'subscription') countSubscription(operation.node.selectionSet, outline, counter);
-}
-
-/**
- * Its errors give the location of every root field but the first, of the directives among them,
- * and of each spread that leads to a `@defer` or a `@stream`.
- */
-function countSubscription(root: SelectionSetNode, outline: Outline, counter: StepCounter): void {
-  const entered = new Set<string>();
-  const keys = new Set<string>();
-  let rootFields = 0;
-  let locations = 0;
-  function walk({ selections }: SelectionSetNode, isRoot: boolean, spreads: number): void {
+  if (root.operation !== 'subscription') return;
+  // Its errors may locate all but one node at its root, and the spreads that lead to each deferral.
+  counter.mayLocate(Math.min(outline.deferrals, MAX_ERRORS) * (reached.size - 1));
+  let locations = -1;
+  const sets = new Set([root.selectionSet]);
+  for (const { selections } of sets) {
     for (const node of selections) {
-      for (const { name } of node.directives ?? []) {
-        if (name.value === 'defer' || name.value === 'stream') locations += spreads;
-        else if (isRoot) locations++;
-      }
-      if (node.kind === Kind.INLINE_FRAGMENT) walk(node.selectionSet, isRoot, spreads);
-      else if (node.kind === Kind.FIELD) {
-        if (isRoot) {
-          rootFields++;
-          keys.add((node.alias ?? node.name).value);
-          if (node.name.value.startsWith('__')) locations++;
-        }
-        if (node.selectionSet) walk(node.selectionSet, false, spreads);
-      } else {
-        const entry = `${isRoot} ${node.name.value}`;
-        const fragment = outline.fragments.get(node.name.value);
-        if (fragment === undefined || entered.has(entry)) continue;
-        entered.add(entry);
-        counter.spend((spreads / 30) * RATES.visit);
-        walk(fragment.node.selectionSet, isRoot, spreads + 1);
-      }
+      locations += 1 + (node.directives?.length ?? 0);
+      const inner = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node;
+      if (inner && node.kind !== Kind.FIELD) sets.add(inner.selectionSet!);
     }
   }
-  walk(root, true, 0);
-  counter.spend((locations + (keys.size > 1 ? rootFields : 0)) * outline.locationSteps);
+  counter.mayLocate(locations);
 }
 
 /** MaxIntrospectionDepthRule enters a fragment again at every spread. */
@@ -109,7 +70,7 @@ function countIntrospection(
     const fragment = outline.fragments.get(name);
     if (fragment === undefined || path.has(name)) continue;
     path.add(name);
-    countIntrospection(fragment.node.selectionSet, path, outline, counter);
+    countIntrospection(fragment.selectionSet, path, outline, counter);
     path.delete(name);
   }
 }

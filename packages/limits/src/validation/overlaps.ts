@@ -17,9 +17,9 @@ interface Selection {
   readonly groups: Map<string, Group>;
   readonly spreads: Set<string>;
   /** The fragments that its own fields have been compared with. */
-  fieldsMet: Set<string> | undefined;
+  fieldsMet?: Set<string>;
   /** For a fragment, the later fragments that it has been compared with. */
-  fragmentsMet: Set<Selection> | undefined;
+  fragmentsMet?: Set<Selection>;
 }
 
 type MayConflict = (a: FieldNode, b: FieldNode) => boolean;
@@ -120,19 +120,13 @@ export class Overlaps {
 
   private fragmentNamed(name: string): Selection | undefined {
     const fragment = this.outline.fragments.get(name);
-    return fragment && this.selectionOf(fragment.node.selectionSet);
+    return fragment && this.selectionOf(fragment.selectionSet);
   }
 
   private selectionOf(set: SelectionSetNode): Selection {
     let selection = this.selections.get(set);
     if (selection === undefined) {
-      selection = {
-        id: this.selections.size,
-        groups: new Map(),
-        spreads: new Set(),
-        fieldsMet: undefined,
-        fragmentsMet: undefined,
-      };
+      selection = { id: this.selections.size, groups: new Map(), spreads: new Set() };
       this.selections.set(set, selection);
       this.collect(set, selection);
     }

@@ -27,9 +27,12 @@ export const RATES = {
   location: 10,
   line: 0.6,
   character: 0.015,
-  /** A letter of an unknown name against a letter of one that might be suggested. */
-  letterPair: 0.1,
 } as const;
+
+/** A "Did you mean" measures a name letter by letter against any of about its own length. */
+export function stepsToSuggest(options: readonly { readonly name: string }[]): number {
+  return options.reduce((sum, { name }) => sum + 3 + 0.15 * name.length ** 2, 0);
+}
 
 /** About 100 ms. */
 export const MAX_STEPS = 1_000_000;

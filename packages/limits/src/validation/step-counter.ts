@@ -1,12 +1,26 @@
 import { DocumentTooLarge } from '../document/errors.ts';
+import { RATES } from './rates.ts';
 
 /** Adds up the validator's work, and so also bounds the work of estimating it. */
 export class StepCounter {
-  steps = 0;
+  /** The work of finding one line and column. */
+  readonly locationSteps: number;
+  private steps = 0;
   private readonly maxSteps: number;
 
-  constructor(maxSteps: number) {
+  constructor(maxSteps: number, text: string) {
     this.maxSteps = maxSteps;
+    let lines = 0;
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === 10 || (code === 13 && text.charCodeAt(at + 1) !== 10)) lines++;
+    }
+    this.locationSteps = RATES.location + lines * RATES.line + text.length * RATES.character;
+  }
+
+  /** For an error that may point at that many nodes. */
+  mayLocate(nodes: number): void {
+    this.spend(nodes * this.locationSteps);
   }
 
   spend(steps: number): void {

@@ -13,7 +13,6 @@ import { suggestionSteps } from './suggestions.ts';
 interface Estimate {
   readonly locationSteps: number;
   readonly widestError: number;
-  readonly typeNames: ReadonlySet<string>;
 }
 
 /** Foresees the work of graphql's standard rules, beyond their one pass over the document. */
@@ -42,10 +41,10 @@ export class ValidationEstimator {
     if (maxSteps === Infinity) return Infinity;
     const estimate = this.estimateOf(document);
     if (estimate instanceof DocumentTooLarge) return estimate;
-    const { locationSteps, typeNames } = estimate;
+    const { locationSteps } = estimate;
     let locations = estimate.widestError;
     if (locations * locationSteps > maxSteps / MAX_ERRORS) {
-      const counter = new StepCounter(Infinity);
+      const counter = new StepCounter(Infinity, '');
       const mayConflict = conflictTest(schema, document);
       locations = new Overlaps(new Outline(document, counter), counter, mayConflict).widestError;
     }
@@ -53,7 +52,7 @@ export class ValidationEstimator {
       const message = 'The document has too many fields that conflict with one another.';
       return new DocumentTooLarge(message, { conflicts: locations / 2 });
     }
-    const forError = Math.max(2, locations) * locationSteps + suggestionSteps(schema, typeNames);
+    const forError = Math.max(2, locations) * locationSteps + suggestionSteps(schema);
     return Math.max(1, Math.floor(maxSteps / forError));
   }
 
@@ -64,12 +63,14 @@ export class ValidationEstimator {
   }
 
   private estimate(document: DocumentNode): Estimate | DocumentTooLarge {
-    const counter = new StepCounter(this.maxSteps);
+    const counter = new StepCounter(this.maxSteps, document.loc?.source?.body ?? '');
     try {
+      // Any document may have one error about two nodes.
+      counter.mayLocate(2);
       const outline = new Outline(document, counter);
       countFragmentWalks(outline, counter);
       const { widestError } = new Overlaps(outline, counter);
-      return { locationSteps: outline.locationSteps, typeNames: outline.typeNames, widestError };
+      return { locationSteps: counter.locationSteps, widestError };
     } catch (error) {
       if (error instanceof DocumentTooLarge) return error;
       if (isStackOverflow(error)) return TOO_NESTED;
