@@ -3,8 +3,8 @@ import * as graphql from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { describe, expect, test, vi } from 'vitest';
 import { range } from '../support/async.ts';
-import { hosts } from '../support/hosts.ts';
-import { aliased, chain, codesOf, nested, social } from './fixtures.ts';
+import { hosts, yogaHost } from '../support/hosts.ts';
+import { aliased, chain, codesOf, nested, slowOn, social } from './fixtures.ts';
 
 const TOO_LARGE = ['DOCUMENT_TOO_LARGE'];
 
@@ -55,6 +55,34 @@ describe.each(hosts)('on $name', (host) => {
     expect(await start().execute(broken)).toEqual(await host.start(social()).execute(broken));
   });
 
+  test("one caller's answer is not cached for the next", async () => {
+    const onReject = vi.fn();
+    const enabled = ({ request }) => !request.headers.has('x-trusted');
+    const server = start({ enabled, onReject });
+    const answers = [];
+    for (const headers of [{}, {}, { 'x-trusted': '1' }, {}]) {
+      answers.push(codesOf(await server.execute(ofTokens(15_001), { headers })));
+    }
+    expect(answers).toEqual([TOO_LARGE, TOO_LARGE, undefined, TOO_LARGE]);
+    expect(onReject).toHaveBeenCalledTimes(3);
+  });
+
+  test.each([
+    ['throws', ({ context }) => context.user.limited],
+    ['says no', ({ context }) => context.user?.limited],
+  ])('maxTokens holds if `enabled` %s before the context is built', async (_, enabled) => {
+    const addUser = {
+      onContextBuilding: ({ extendContext }) => extendContext({ user: { limited: true } }),
+    };
+    const plugins = [addUser, useLimits({ enabled, maxTokens: 20 })];
+    const server = host.start({ ...social(), plugins });
+    expect(codesOf(await server.execute(ofTokens(21)))).toEqual(TOO_LARGE);
+  });
+});
+
+describe.each(slowOn(yogaHost))('a huge document on $name', (host) => {
+  const start = (options = {}) => host.start({ ...social(), plugins: [useLimits(options)] });
+
   test.each([
     ['selections', nested(50_000)],
     ['lists', `{ echo(text: "", numbers: ${'['.repeat(50_000)}${']'.repeat(50_000)}) }`],
@@ -83,30 +111,6 @@ describe.each(hosts)('on $name', (host) => {
     const query = `{ ${aliased(300, 'me { name ...Wide }')} } fragment Wide on User { ${aliased(300, 'id')} }`;
     const { errors } = await start({ maxComplexity: 1000 }).execute(query);
     expect(errors[0].extensions.complexity).toBe(300 * 302);
-  });
-
-  test("one caller's answer is not cached for the next", async () => {
-    const onReject = vi.fn();
-    const enabled = ({ request }) => !request.headers.has('x-trusted');
-    const server = start({ enabled, onReject });
-    const answers = [];
-    for (const headers of [{}, {}, { 'x-trusted': '1' }, {}]) {
-      answers.push(codesOf(await server.execute(ofTokens(15_001), { headers })));
-    }
-    expect(answers).toEqual([TOO_LARGE, TOO_LARGE, undefined, TOO_LARGE]);
-    expect(onReject).toHaveBeenCalledTimes(3);
-  });
-
-  test.each([
-    ['throws', ({ context }) => context.user.limited],
-    ['says no', ({ context }) => context.user?.limited],
-  ])('maxTokens holds if `enabled` %s before the context is built', async (_, enabled) => {
-    const addUser = {
-      onContextBuilding: ({ extendContext }) => extendContext({ user: { limited: true } }),
-    };
-    const plugins = [addUser, useLimits({ enabled, maxTokens: 20 })];
-    const server = host.start({ ...social(), plugins });
-    expect(codesOf(await server.execute(ofTokens(21)))).toEqual(TOO_LARGE);
   });
 });
 

@@ -3,7 +3,8 @@ import { rescueFrom, useLimits, useLoaders, useRescue, useTimeout } from 'graphq
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test } from 'vitest';
 import { range, turn } from '../support/async.ts';
-import { hosts, interpretingHosts } from '../support/hosts.ts';
+import { breadthFirstHost, hosts, interpretingHosts } from '../support/hosts.ts';
+import { slowOn } from './fixtures.ts';
 
 const users = (count) => range(count).map((id) => ({ id }));
 
@@ -126,18 +127,6 @@ describe.each(hosts)('on $name', (host) => {
     });
   });
 
-  test('by default, a cycle ends without a million lists on their way', async () => {
-    let [pending, most] = [0, 0];
-    const ten = users(10);
-    const schema = friendsSchema(() => {
-      most = Math.max(most, ++pending);
-      return new Promise((resolve) => setImmediate(() => resolve((pending--, ten))));
-    });
-    const result = await host.start({ schema, plugins: [useLimits()] }).execute(cyclic(7));
-    expect(outcome(result)).toEqual(TOO_LARGE);
-    expect(most).toBeLessThan(150_000);
-  }, 120_000);
-
   test('a timeout alone ends a cycle of plain properties', async () => {
     const user = { id: 1, friends: [] };
     user.friends = range(10).map(() => user);
@@ -179,4 +168,20 @@ test.each(hosts)(
     expect(refused.errors[0].message).toContain('20000000 values');
     expect((await ask(3)).data.users).toHaveLength(3);
   },
+);
+
+test.each(slowOn(breadthFirstHost))(
+  'on $name by default, a cycle ends without a million lists on their way',
+  async (host) => {
+    let [pending, most] = [0, 0];
+    const ten = users(10);
+    const schema = friendsSchema(() => {
+      most = Math.max(most, ++pending);
+      return new Promise((resolve) => setImmediate(() => resolve((pending--, ten))));
+    });
+    const result = await host.start({ schema, plugins: [useLimits()] }).execute(cyclic(7));
+    expect(outcome(result)).toEqual(TOO_LARGE);
+    expect(most).toBeLessThan(150_000);
+  },
+  120_000,
 );

@@ -4,7 +4,7 @@ import { analyze } from 'graphql-sluice/limits';
 import { expect, test } from 'vitest';
 import { print, schema, selections, variables } from './generated.ts';
 
-const RUNS = { seed: 20_261_221, numRuns: 300 };
+const RUNS = { seed: 20_261_221, numRuns: process.env.FULL_MATRIX ? 300 : 60 };
 const choices = fc.array(fc.nat(5), { minLength: 5, maxLength: 40 });
 
 /** Runs the document with every list as long as it was asked to be. `pick` chooses among types. */
@@ -100,6 +100,6 @@ test('a kept plan gives the figures of a fresh one', () => {
         );
       }
     }),
-    { ...RUNS, numRuns: 100 },
+    { ...RUNS, numRuns: RUNS.numRuns / 3 },
   );
 });

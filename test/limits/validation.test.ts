@@ -3,19 +3,21 @@ import * as graphql from 'graphql';
 import { useGuards } from 'graphql-sluice/guards';
 import { useLimits } from 'graphql-sluice/limits';
 import { describe, expect, test, vi } from 'vitest';
-import { hosts } from '../support/hosts.ts';
-import { aliased, codesOf, schemaOf } from './fixtures.ts';
+import { envelopHost, hosts } from '../support/hosts.ts';
+import { aliased, codesOf, schemaOf, slowOn } from './fixtures.ts';
 import { feed, relayPage, SDL, siblings, SLOW } from './slow-documents.ts';
 
 const TOO_LARGE = ['DOCUMENT_TOO_LARGE'];
 const repeated = (count) => SLOW['a repeated field with an argument'][1](count);
 
-describe.each(hosts)('on $name', (host) => {
-  function start(options = {}, ...others) {
-    const validate = vi.fn(graphql.validate);
-    const plugins = [useEngine({ validate }), useLimits(options), ...others];
-    return { validate, ...host.start({ schema: schemaOf(SDL), plugins }) };
-  }
+function startOn(host, options = {}, ...others) {
+  const validate = vi.fn(graphql.validate);
+  const plugins = [useEngine({ validate }), useLimits(options), ...others];
+  return { validate, ...host.start({ schema: schemaOf(SDL), plugins }) };
+}
+
+describe.each(slowOn(envelopHost))('each kind of document on $name', (host) => {
+  const start = (options) => startOn(host, options);
 
   test.each(Object.entries(SLOW))('%s never reaches the validator', async (_, [size, make]) => {
     const { execute, validate } = start();
@@ -48,6 +50,10 @@ describe.each(hosts)('on $name', (host) => {
   ])('%s passes', async (_, query) => {
     expect(codesOf(await start({ maxDepth: 50 }).execute(query))).toBeUndefined();
   });
+});
+
+describe.each(hosts)('on $name', (host) => {
+  const start = (...args) => startOn(host, ...args);
 
   test('errors that are slow to locate are cut short', async () => {
     const query = `{ ${aliased(90, 'unknown')} }`;
