@@ -14,12 +14,15 @@ function post(port, body) {
   });
 }
 
-process.on('message', async ({ port, body, clients, requests }) => {
+// With `ids`, each request has a random `$id` from 1 to that number.
+process.on('message', async ({ port, query, ids, clients, requests }) => {
   const latencies = [];
   let left = requests;
   let answer;
   async function client() {
     while (left-- > 0) {
+      const variables = ids && { id: 1 + Math.floor(Math.random() * ids) };
+      const body = JSON.stringify({ query, variables });
       const start = performance.now();
       answer = await post(port, body);
       latencies.push(performance.now() - start);

@@ -1,14 +1,10 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import DataLoader from 'dataloader';
 import { createSchema, createYoga } from 'graphql-yoga';
 import { register } from 'tsx/esm/api';
 import { useBreadthFirst } from '../../dist/index.js';
+import { underLoad } from '../load.mjs';
 import { suitePlugins } from '../workloads.mjs';
 
-const CLIENTS = 32;
-const REQUESTS = 320;
 const TURNS = 4;
 
 const example = (file) => import(`../../examples/rentals/src/${file}`);
@@ -60,30 +56,8 @@ function overHttp(configure) {
       context: () => createContext(database),
       ...(await configure(schema)),
     });
-    const server = createServer(yoga).listen(0, '127.0.0.1');
-    await once(server, 'listening');
-    return underLoad(server.address().port, SAMPLE_QUERY);
+    return underLoad(yoga, { query: SAMPLE_QUERY, clients: 32, requests: 320, turns: TURNS });
   };
-}
-
-/** One iteration: each client posts the query again as soon as it has its answer. */
-function underLoad(port, query) {
-  const clients = fork(new URL('../clients.mjs', import.meta.url), { execArgv: [] });
-  const bursts = [];
-  async function run() {
-    clients.send({ port, body: JSON.stringify({ query }), clients: CLIENTS, requests: REQUESTS });
-    const [{ latencies, answer }] = await once(clients, 'message');
-    bursts.push(latencies);
-    return JSON.parse(answer).data;
-  }
-  run.notes = (ms) => {
-    const warm = bursts
-      .slice(-TURNS)
-      .flat()
-      .toSorted((a, b) => a - b);
-    return { perSecond: (REQUESTS * 1000) / ms, p99ms: warm[Math.floor(warm.length * 0.99)] };
-  };
-  return run;
 }
 
 export const cases = [

@@ -73,6 +73,7 @@ export const cases = [
   },
   suiteCase('page', QUERIES.page),
   suiteCase('one', QUERIES.one),
+  suiteCase('one, whole request', QUERIES.one, serveRequests),
   suiteCase('whole request', QUERIES.large, serveRequests),
   {
     name: "typical, on Yoga's executor",
