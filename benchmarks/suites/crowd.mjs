@@ -2,7 +2,7 @@
 // Alone, such a request takes four statements.
 import DataLoader from 'dataloader';
 import { createSchema, createYoga } from 'graphql-yoga';
-import pg from 'pg';
+import { Pool } from 'pg';
 import { defineLoader, useBreadthFirst } from '../../dist/index.js';
 import { underLoad } from '../load.mjs';
 import { suitePlugins } from '../workloads.mjs';
@@ -62,7 +62,7 @@ function schemaOf({ rentals, users, bookings }) {
 /** `configure` gets a function that fetches a table's rows by keys, and gives Yoga's options. */
 function variant(configure) {
   return async (load) => {
-    const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: POOL });
+    const pool = new Pool({ connectionString: process.env.DATABASE_URL, max: POOL });
     await pool.query(SEED);
     let sent = 0;
     async function select(table, keys) {
