@@ -4,6 +4,25 @@ import { defineConfig } from 'vitest/config';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
+/** These change the process for good, or need one that nothing has used, so each gets its own. */
+const ISOLATED = [
+  // OpenTelemetry's globals and instrumentations.
+  'test/backend-calls/{client-spans,dataloader-spans,http2}.test.ts',
+  'test/opentelemetry/*.test.ts',
+  'test/together/any-order.test.ts',
+  // No monitor may have watched HTTP, and no server may have installed useLoaders().
+  'test/backend-calls/channels.test.ts',
+  'test/loaders/misuse.test.ts',
+  // A second copy of our modules.
+  'packages/core/**/clock.test.ts',
+  'test/api/report.test.ts',
+];
+
+const project = (name, isolate, files) => ({
+  extends: true,
+  test: { name, isolate, provide: { isIsolated: isolate }, ...files },
+});
+
 export default defineConfig({
   resolve: {
     alias: [
@@ -18,7 +37,17 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['{packages,examples,test}/**/*.test.ts'],
+    projects: [
+      // One process loads and warms up graphql, Yoga and our modules once for all of its files.
+      project('shared', false, {
+        include: ['{packages,examples,test}/**/*.test.ts'],
+        exclude: ISOLATED,
+      }),
+      project('isolated', true, { include: ISOLATED }),
+    ],
+    setupFiles: [here('test/support/setup.ts')],
+    // Optimizing PGlite's WebAssembly takes longer than the tests that use it.
+    execArgv: ['--liftoff-only'],
     exclude: ['**/node_modules/**', 'test/stacks/**'],
     testTimeout: 30_000,
     hookTimeout: 60_000,

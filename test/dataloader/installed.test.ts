@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { libCheck } from '../support/matrix.ts';
 import { createProject, locate, run } from '../support/project.ts';
 
 const SLOW = { timeout: 180_000 };
@@ -96,6 +97,11 @@ test("it has the original's types", SLOW, () => {
     ours.load('1');`;
   const project = projectWith({ 'a.mts': source, 'b.cts': source });
   const flags = '--strict --noEmit --module nodenext --types node a.mts b.cts'.split(' ');
-  const { stdout, status } = run(project, join(locate('typescript'), 'bin/tsc'), ...flags);
+  const { stdout, status } = run(
+    project,
+    join(locate('typescript'), 'bin/tsc'),
+    ...flags,
+    libCheck,
+  );
   expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
 });

@@ -19,7 +19,17 @@ export function extract(name, files) {
 }
 
 export function typeErrorsIn(folder) {
-  const config = { extends: '../../../../tsconfig.json', include: ['*.ts'], exclude: [] };
+  // The built types are what a reader gets, and the sources would all be checked again.
+  const paths = {
+    'graphql-sluice': ['../../../../dist/index.d.ts'],
+    'graphql-sluice/*': ['../../../../dist/*.d.ts'],
+  };
+  const config = {
+    extends: '../../../../tsconfig.json',
+    compilerOptions: { paths },
+    include: ['*.ts'],
+    exclude: [],
+  };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config));
   return new Promise((resolve) => {
     execFile('node_modules/.bin/tsc', ['-p', folder], (error, stdout) =>

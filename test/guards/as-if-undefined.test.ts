@@ -4,6 +4,7 @@ import { useGuards } from 'graphql-sluice/guards';
 import { createSchema, createYoga } from 'graphql-yoga';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { clientOf, envelopHost, hosts } from '../support/hosts.ts';
+import { runs } from '../support/matrix.ts';
 import { as, context, isAdmin, no, serve, yes } from './support.ts';
 
 // What is between « and » is defined for an admin alone.
@@ -128,7 +129,7 @@ describe.each([...hosts, maskingYoga])('on $name', (host) => {
           );
         }
       }),
-      { seed: 8, numRuns: 120 },
+      { seed: 8, numRuns: runs(120) },
     );
   });
 
@@ -172,7 +173,7 @@ test('whatever is hidden, what is left is a valid schema', async () => {
       expect(validateSchema(schema)).toEqual([]);
       for (const name of hidden) expect(schema.getType(name)).toBeUndefined();
     }),
-    { seed: 8, numRuns: 100 },
+    { seed: 8, numRuns: runs(100) },
   );
 });
 

@@ -2,9 +2,10 @@ import * as fc from 'fast-check';
 import { executeSync, getNamedType, isAbstractType, isLeafType, parse, validate } from 'graphql';
 import { analyze } from 'graphql-sluice/limits';
 import { expect, test } from 'vitest';
+import { runs } from '../support/matrix.ts';
 import { print, schema, selections, variables } from './generated.ts';
 
-const RUNS = { seed: 20_261_221, numRuns: process.env.FULL_MATRIX ? 300 : 60 };
+const RUNS = { seed: 20_261_221, numRuns: runs(300) };
 const choices = fc.array(fc.nat(5), { minLength: 5, maxLength: 40 });
 
 /** Runs the document with every list as long as it was asked to be. `pick` chooses among types. */

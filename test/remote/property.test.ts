@@ -1,6 +1,7 @@
 import * as fc from 'fast-check';
 import { parse, validate } from 'graphql';
 import { expect, test } from 'vitest';
+import { runs } from '../support/matrix.ts';
 import { useShop } from './shop.ts';
 
 const shop = useShop();
@@ -120,7 +121,7 @@ async function expectSameAsAlone(loads) {
 
 const RUNS = {
   seed: Number(process.env.SEED ?? 7),
-  numRuns: Number(process.env.RUNS ?? 50),
+  numRuns: Number(process.env.RUNS ?? runs(50)),
   endOnFailure: true,
 };
 

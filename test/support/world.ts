@@ -3,6 +3,7 @@ import * as fc from 'fast-check';
 import { GraphQLError } from 'graphql';
 import { defineLoader } from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
+import { runs } from './matrix.ts';
 import { range, turn } from './async.ts';
 import { envelopHost, jitHost } from './hosts.ts';
 
@@ -231,5 +232,9 @@ export async function followsTheSpec(host, scenario) {
 /** For a longer search, set `RUNS` and `SEED`. Failures are then not shrunk, which is slow. */
 export function seeded(numRuns) {
   const { SEED, RUNS } = process.env;
-  return { seed: Number(SEED ?? 5), numRuns: Number(RUNS ?? numRuns), endOnFailure: Boolean(RUNS) };
+  return {
+    seed: Number(SEED ?? 5),
+    numRuns: Number(RUNS ?? runs(numRuns)),
+    endOnFailure: Boolean(RUNS),
+  };
 }

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { libCheck } from '../support/matrix.ts';
 import { createProject, locate, run } from '../support/project.ts';
 
 const here = import.meta.dirname;
@@ -34,6 +35,7 @@ test.each([
       project,
       join(locate('typescript'), 'bin/tsc'),
       ...flags,
+      libCheck,
       ...files,
     );
     expect({ stdout, status }).toEqual({ stdout: '', status: 0 });

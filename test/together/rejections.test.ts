@@ -5,6 +5,7 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { cases, generate } from '../executor/generated.ts';
 import { never, range, turn } from '../support/async.ts';
 import { hosts, jitHost } from '../support/hosts.ts';
+import { runs } from '../support/matrix.ts';
 
 let unhandled;
 let runners;
@@ -143,7 +144,7 @@ describe.each(hosts)('on $name', (host) => {
         if ((await leftBy([])) > 0) return;
         expect(await leftBy(chosen.flatMap((name) => PLUGINS[name]()))).toBe(0);
       }),
-      { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 60) },
+      { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? runs(60)) },
     );
   }, 120_000);
 });

@@ -3,7 +3,9 @@ import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 
 function start(port) {
-  const child = spawn(process.execPath, ['--import', 'tsx', 'examples/rentals/src/main.ts'], {
+  // Optimizing PGlite's WebAssembly takes longer than this test.
+  const args = ['--liftoff-only', '--import', 'tsx', 'examples/rentals/src/main.ts'];
+  const child = spawn(process.execPath, args, {
     env: { ...process.env, PORT: String(port), DATABASE_URL: '' },
   });
   onTestFinished(() => void child.kill());
