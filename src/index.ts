@@ -1,4 +1,4 @@
-export { useBreadthFirst } from '@sluice/breadth-first';
+export { useBreadthFirst, type BreadthFirstOptions } from '@sluice/breadth-first';
 export type { Operation, PerOperation, PluginOptions, SluicePlugin } from '@sluice/core';
 export {
   useGuards,

@@ -1,4 +1,5 @@
 import { useBreadthFirst } from '../../dist/breadth-first.js';
+import { manyDocuments } from '../documents.mjs';
 import { deepAndNarrow, QUERIES, queryOfSize, typicalSchema } from '../typical.mjs';
 import { serve } from '../workloads.mjs';
 
@@ -34,6 +35,9 @@ function scaled(rows, plugins) {
 export const cases = [
   ...Object.keys(QUERIES).map((size) => beside(size, typical(size))),
   beside('deep and narrow', deepAndNarrow),
+  ...[1, 100, 1000].map((count) =>
+    beside(`${count} documents in turn`, () => manyDocuments({ count })),
+  ),
   {
     name: 'executor, scale',
     iterations: 7,

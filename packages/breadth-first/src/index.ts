@@ -1,1 +1,1 @@
-export { useBreadthFirst } from './use-breadth-first.ts';
+export { useBreadthFirst, type BreadthFirstOptions } from './use-breadth-first.ts';

@@ -25,20 +25,12 @@ export {
   ACTIVE_SPAN,
   COST,
   costOf,
-  DEADLINE,
-  ITEM_QUOTA,
-  PLACEHOLDERS,
   SCHEDULER,
-  type Deadline,
   type FieldColumn,
-  type ItemQuota,
-  type Payload,
   type Placeholders,
   type Scheduler,
 } from './extension/services.ts';
-export { discardOf } from './fields/dropped.ts';
-export { seamFor } from './fields/execution-args.ts';
-export { hasGraphQLJit } from './host/graphql-jit.ts';
+export { discardOf, readItems } from './fields/dropped.ts';
 export { createPlugin, type SluicePlugin } from './host/plugin.ts';
 export { clientOf, headerText } from './operation/client.ts';
 export {
@@ -66,6 +58,7 @@ export {
 export { assertOption, assertOptions, describeValue, is, type Rule } from './options/options.ts';
 export { didYouMean } from './options/suggest.ts';
 export { askedFor } from './scope/addresses.ts';
+export type { Deadline, ItemQuota, Payload } from './scope/bounds.ts';
 export { Callers } from './scope/callers.ts';
 export { now, toEpochMs } from './scope/clock.ts';
 export {
@@ -76,10 +69,10 @@ export {
   type Outcome,
 } from './scope/events.ts';
 export { itemsIn, selfMsOf, type FieldCall, type ResolverCall } from './scope/field-call.ts';
-export { currentFrame, frames, type Batch, type Frame } from './scope/frame.ts';
+export { currentFrame, frames, type BatchFrame, type Frame } from './scope/frame.ts';
 export { processWide } from './scope/process-wide.ts';
 export { routeOf, type Route } from './scope/route.ts';
-export { Scope, type Phase, type Run } from './scope/scope.ts';
+export { Scope, type OperationScope, type Phase } from './scope/scope.ts';
 export type { FieldSite } from './scope/site.ts';
 export { stateKey } from './scope/state-key.ts';
 export { NO_RESOLVER, StrayCalls } from './scope/stray-calls.ts';

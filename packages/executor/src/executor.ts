@@ -1,14 +1,16 @@
 import type { ExecutionArgs } from 'graphql';
 import { HOSTS, type Host } from './host/traits.ts';
 import { PlanCache } from './plan/plan-cache.ts';
-import { Execution, type Seam } from './run/execution.ts';
+import type { Column } from './run/column.ts';
+import { Execution } from './run/execution.ts';
 import { prepareRequest } from './run/request.ts';
+import type { Seam } from './run/seam.ts';
 import { subscribe } from './run/subscribe.ts';
 
 export interface ExecutorOptions {
-  /** Asked as each operation or event starts. */
-  readonly seamFor?: (args: ExecutionArgs) => Seam | undefined;
-  /** How many objects a selection of a repeated document has before it gets code of its own. */
+  /** The most errors in a result. `extensions.omittedErrors` counts the rest. */
+  readonly maxErrors?: number | undefined;
+  /** How many objects a selection of a repeated document has before it gets generated code. */
   readonly compileAfter?: number;
 }
 
@@ -17,27 +19,31 @@ export interface ExecutorOptions {
  * Both methods return `undefined`, having run nothing, for an operation that is left to the host.
  */
 export class Executor {
-  private readonly plans: PlanCache;
-  private readonly options: ExecutorOptions;
+  readonly plans: PlanCache;
+  readonly maxErrors: number;
 
-  constructor(options: ExecutorOptions = {}) {
-    this.plans = new PlanCache(options.compileAfter ?? 1000);
-    this.options = options;
+  constructor({ maxErrors = 1000, compileAfter = 1000 }: ExecutorOptions = {}) {
+    this.plans = new PlanCache(compileAfter);
+    this.maxErrors = maxErrors;
   }
 
-  execute(args: ExecutionArgs, host: Host): unknown {
-    const request = prepareRequest(args, HOSTS[host], this.plans);
-    if (request === undefined) return undefined;
-    // Yoga's `execute` opens a subscription. That of graphql-js runs it as one event.
-    if (host === 'yoga' && request.planned.operation.operation === 'subscription') return undefined;
-    return new Execution(request, args.rootValue, this.options.seamFor?.(args)).run();
+  execute(args: ExecutionArgs, host: Host, seam?: Seam<Column>): unknown {
+    const request = prepareRequest(args, HOSTS[host], false, this);
+    if (request === undefined || !('planned' in request)) return request;
+    return new Execution(request, args.rootValue, seam).run();
   }
 
-  subscribe(args: ExecutionArgs, host: Host): unknown {
-    const request = prepareRequest(args, HOSTS[host], this.plans);
-    if (request?.planned.operation.operation !== 'subscription') return undefined;
-    return subscribe(request, (event) =>
-      new Execution(request, event, this.options.seamFor?.(args)).run(),
-    );
+  /** `seamForEvent` is asked as each event starts. */
+  subscribe(
+    args: ExecutionArgs,
+    host: Host,
+    seamForEvent?: () => Seam<Column> | undefined,
+  ): unknown {
+    const request = prepareRequest(args, HOSTS[host], true, this);
+    const answer =
+      request !== undefined && 'planned' in request
+        ? subscribe(request, (event) => new Execution(request, event, seamForEvent?.()).run())
+        : request;
+    return answer && HOSTS[host].isGraphQL16 ? Promise.resolve(answer) : answer;
   }
 }

@@ -1,18 +1,26 @@
 export { Executor } from './executor.ts';
-export type { Host } from './host/traits.ts';
+export { signalFor, type Host } from './host/traits.ts';
 export {
   collectFields,
   fragmentsOf,
   hasDirective,
   type SelectionContext,
 } from './plan/collect-fields.ts';
-export { read, type CallWatcher, type Column } from './run/column.ts';
-export type { Seam } from './run/execution.ts';
-export { MAX_PENDING_LISTS, type ListLimit } from './run/list-limit.ts';
+export { read, type Column, type RowHooks } from './run/column.ts';
+export {
+  MAX_PENDING_LISTS,
+  type Deadline,
+  type ListLimit,
+  type Seam,
+  type Stoppable,
+  type Watcher,
+} from './run/seam.ts';
+export { onAbort } from './values/abort-listeners.ts';
 export { isObjectLike } from './values/arguments.ts';
 export { Discard } from './values/discard.ts';
 export {
   adopt,
+  ASYNC_DISPOSE,
   closeUnread,
   ignore,
   isAsyncIterable,

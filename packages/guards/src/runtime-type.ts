@@ -79,7 +79,7 @@ function repeatAnswers(type: GraphQLAbstractType): void {
     const scope = currentFrame()?.scope;
     const answers = scope && judged.get(scope)?.get(info.fieldNodes[0])?.get(info.parentType);
     if (answers?.has(value)) return answers.get(value);
-    const resolve = own ?? scope?.run?.args?.typeResolver ?? resolveByDefault;
+    const resolve = own ?? scope?.args?.typeResolver ?? resolveByDefault;
     return resolve(value, context, info, abstract);
   };
   repeaters.add(repeater);

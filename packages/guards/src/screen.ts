@@ -5,7 +5,6 @@ import {
   ignore,
   isAsyncIterable,
   isThenable,
-  ITEM_QUOTA,
   type Around,
   type FieldCall,
 } from '@sluice/core';
@@ -60,7 +59,7 @@ function listScreen(screenItem: Screen): Screen {
     if (!(Symbol.iterator in Object(list))) {
       return isAsyncIterable(list) ? screenStream(list, screenItem, call) : list;
     }
-    const most = call.scope.get(ITEM_QUOTA)?.left ?? Infinity;
+    const most = call.scope.quota?.left ?? Infinity;
     const items: unknown[] = [];
     try {
       // It may be a generator with no end.

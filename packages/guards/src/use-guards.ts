@@ -22,8 +22,7 @@ export interface GuardsOptions<Context = unknown> extends PluginOptions<Context>
    * No verdict is cached. Wildcards apply only if no rule of the type or its interfaces names the
    * field. Nothing of a denied object reaches the client, not even `__typename`. A rule on a root
    * type gets the root value and denies the whole operation, introspection included. A denied event
-   * does not end its subscription. Assigning a field's `resolve` in a running server drops its rule:
-   * give the server a new schema.
+   * does not end its subscription.
    */
   allow?: AllowRules<Context>;
   /**

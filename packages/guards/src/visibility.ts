@@ -10,7 +10,7 @@ import {
   type MaybePromise,
   type Operation,
   type PerOperation,
-  type Scope,
+  type OperationScope,
 } from '@sluice/core';
 import {
   NoFragmentCyclesRule,
@@ -128,16 +128,18 @@ class Visibility {
     return errors.length > 0 ? [] : errors;
   }
 
-  private admit(scope: Scope, args: ExecutionArgs): MaybePromise<ExecutionResult | undefined> {
-    const run = scope.run!;
+  private admit(
+    scope: OperationScope,
+    args: ExecutionArgs,
+  ): MaybePromise<ExecutionResult | undefined> {
     const host = this.log.take(args);
-    return whenReady(this.outcomeFor(run.operation), (outcome: string) => {
+    return whenReady(this.outcomeFor(scope.operation), (outcome: string) => {
       const view = outcome.includes('0') ? this.viewFor(args.schema, outcome) : undefined;
       const errors = view ? errorsInView(view, args.document, host) : (host?.errors ?? []);
       if (errors.length > 0) {
         return { errors: errors.map((error) => asValidationError(error, this.onYoga)) };
       }
-      if (view) run.args = { ...args, schema: view.schema, document: view.copyOf(args.document) };
+      if (view) scope.args = { ...args, schema: view.schema, document: view.copyOf(args.document) };
       return undefined;
     });
   }

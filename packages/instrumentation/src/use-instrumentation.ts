@@ -7,11 +7,11 @@ import {
   isThenable,
   pluginRules,
   reportError,
-  type Batch,
+  type BatchFrame,
   type ErrorListener,
   type Observer,
   type Phase,
-  type Scope,
+  type OperationScope,
   type SluicePlugin,
 } from '@sluice/core';
 import { askOnce } from './field-hooks.ts';
@@ -32,10 +32,10 @@ export function useInstrumentation<Context = unknown>(
     batch: onBatch,
   } = options as InstrumentationOptions;
   // A batch that several operations share is announced to each of them, and hooked once.
-  const batchEnds = new WeakMap<Batch, ((outcome: BatchOutcome) => unknown) | undefined>();
+  const batchEnds = new WeakMap<BatchFrame, ((outcome: BatchOutcome) => unknown) | undefined>();
 
-  function start(scope: Scope): Observer {
-    const { operation } = scope.run!;
+  function start(scope: OperationScope): Observer {
+    const { operation } = scope;
     const observer: Observer = {};
     if (onOperation) {
       const details = detailsOf(scope);
@@ -94,7 +94,7 @@ function afterHookOf<Outcome>(
   return undefined;
 }
 
-function detailsOf({ parent, phases }: Scope): OperationDetails {
+function detailsOf({ parent, phases }: OperationScope): OperationDetails {
   const isEvent = parent !== undefined;
   const msOf = (phase?: Phase): number | undefined => phase && phase.endedAt - phase.startedAt;
   return { isEvent, parseMs: msOf(phases.parse), validateMs: msOf(phases.validate) };

@@ -176,7 +176,7 @@ function createHandle(definition: Definition, params: unknown): Loader<unknown, 
     load,
     loadMany,
     field,
-    prime: (key, value) => storeIn(currentFrame()).prime(key, value),
+    prime: (key, value) => storeIn(currentFrame()).prime(key, value, currentFrame()!),
     clear: (key) => storeIn(currentFrame()).clear(key),
     for: (next) => createHandle(definition, next),
   };

@@ -5,16 +5,16 @@ import {
   createPlugin,
   is,
   pluginRules,
+  SCHEDULER,
   valueFor,
-  type Observer,
+  type OperationScope,
   type PluginOptions,
   type Rule,
-  type Scope,
   type SluicePlugin,
 } from '@sluice/core';
-import { noteInstalled, Stores, STORES } from './dispatch/stores.ts';
+import { noteInstalled, Stores } from './dispatch/stores.ts';
 import type { LazyClass } from './scope/lazy.ts';
-import { installLoaders } from './scope/scheduler.ts';
+import { LoadScheduler } from './scope/scheduler.ts';
 
 export interface LoadersOptions<Context = unknown> extends PluginOptions<Context> {
   /** Classes whose instances stand for a value, each from `lazyResolve`. */
@@ -37,48 +37,32 @@ const LAZY_CLASS: Rule = {
   test: (value) => typeof (value as LazyClass | undefined)?.type === 'function',
 };
 
-interface Shared {
-  readonly stores: Stores;
-  users: number;
-}
-
-/**
- * Gives each operation its loaders. Disabled, every load still works, fetched alone and uncached.
- * On a stock executor with no other plugin, models' methods are watched only once a query has met
- * one, so that first run may split a batch.
- */
+/** Gives each operation its loaders. Disabled, every load still works, fetched alone and uncached. */
 export function useLoaders<Context = unknown>(options: LoadersOptions<Context> = {}): SluicePlugin {
   assertOptions('useLoaders', options, RULES);
   const { enabled = true, onError, lazy: lazyClasses = [] } = options;
   for (const lazyClass of lazyClasses) assertOption('useLoaders', 'lazy', lazyClass, LAZY_CLASS);
-  const sharedByRequest = new WeakMap<Request, Shared>();
+  const byRequest = new WeakMap<Request, Stores>();
   noteInstalled();
 
-  function start(scope: Scope): Observer | undefined {
-    if (scope.get(STORES) !== undefined) return undefined;
-    const { operation } = scope.run!;
-    const batches = Boolean(callSafely(onError, () => valueFor(enabled, operation)));
+  function start(scope: OperationScope): undefined {
+    if (scope.get(SCHEDULER) !== undefined) return;
+    const { operation } = scope;
+    const batches = enabled === true || Boolean(callSafely(onError, valueFor, enabled, operation));
     const request = options.shareAcrossRequest ? operation.request : undefined;
     const shares = request !== undefined && batches && operation.type === 'query';
-    // A subscription's own scope can live for days, so it caches nothing. Its events do.
-    const shared = (shares ? sharedByRequest.get(request) : undefined) ?? {
-      stores: new Stores(batches, batches && !scope.isSubscription),
-      users: 0,
-    };
-    shared.users++;
-    shared.stores.dispatcher.isShared = shares;
-    if (shares) sharedByRequest.set(request, shared);
-    const neighbours = request && (() => sharedByRequest.get(request)?.stores);
-    const settings = { context: operation.context, onError };
-    installLoaders(scope, settings, shared.stores, lazyClasses, neighbours);
-    return {
-      end() {
-        if (--shared.users > 0) return;
-        if (shares) sharedByRequest.delete(request);
-        shared.stores.close();
-      },
-    };
+    let stores = shares ? byRequest.get(request) : undefined;
+    if (!stores?.users) {
+      // Any resolver of a mutation may write, and a subscription's own scope can live for days.
+      const keeps =
+        operation.type === 'mutation' ? 'primed' : scope.isSubscription ? 'nothing' : 'all';
+      stores = new Stores(batches, batches ? keeps : 'nothing', shares);
+      if (shares) byRequest.set(request, stores);
+    }
+    const neighbours = request && (() => byRequest.get(request));
+    const settings = { context: operation.context, onError, lazyClasses, neighbours };
+    scope.set(SCHEDULER, new LoadScheduler(scope, stores, settings));
   }
 
-  return createPlugin({ stage: 'loaders', tracks: 'resolvers', onError, start });
+  return createPlugin({ stage: 'loaders', onError, start });
 }

@@ -5,11 +5,12 @@ import {
   frames,
   is,
   isThenable,
+  SCHEDULER,
   Scope,
   type MaybePromise,
 } from '@sluice/core';
-import { Stores, STORES } from './dispatch/stores.ts';
-import { installLoaders } from './scope/scheduler.ts';
+import { Stores } from './dispatch/stores.ts';
+import { LoadScheduler } from './scope/scheduler.ts';
 
 /**
  * Runs `fn` in a scope of its own, for jobs and tests. `context` is what each fetch gets. Inside an
@@ -24,19 +25,24 @@ export async function withLoaders<Result>(
     const result = fn();
     return isThenable(result) ? adopt(result as PromiseLike<Result>) : result;
   };
-  const stores = new Stores(true, true);
   const outer = currentFrame()?.scope;
   if (outer !== undefined && !outer.ended && !outer.isSubscription) {
-    const outerContext = context ?? outer.run?.operation.context;
-    if (outer.get(STORES) === undefined) installLoaders(outer, { context: outerContext }, stores);
+    if (outer.get(SCHEDULER) === undefined) install(outer, context ?? outer.operation?.context);
     return run();
   }
   const scope = new Scope();
-  installLoaders(scope, { context }, stores);
+  const loaders = install(scope, context);
   try {
     return await frames.run(scope, run);
   } finally {
     scope.end();
-    stores.close();
+    loaders.close();
   }
+}
+
+function install(scope: Scope, context: unknown): LoadScheduler {
+  const stores = new Stores(true, scope.operation?.type === 'mutation' ? 'primed' : 'all', false);
+  const loaders = new LoadScheduler(scope, stores, { context });
+  scope.set(SCHEDULER, loaders);
+  return loaders;
 }

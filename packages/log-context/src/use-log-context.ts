@@ -42,7 +42,7 @@ export function useLogContext<Context = unknown>(
     onError,
     start(scope) {
       const known = logStateOf(scope) ?? logStateOf(scope.parent);
-      scope.set(LOG_STATE, known ?? new LogState(scope.run!.operation, settings));
+      scope.set(LOG_STATE, known ?? new LogState(scope.operation, settings));
       return undefined;
     },
   });

@@ -1,4 +1,4 @@
-import type { Batch, Frame } from '@sluice/core';
+import type { BatchFrame, Frame } from '@sluice/core';
 import { logStateOf, type LogState } from './log-state.ts';
 
 /** The names of what is running. None of them is unique to a request. */
@@ -15,9 +15,9 @@ export function whereaboutsOf(frame: Frame, state: LogState): Whereabouts {
 }
 
 // A fetch that logs a line for each key would otherwise read every waiter for each line.
-const described = new WeakMap<Batch, Whereabouts & { readonly waiters: number }>();
+const described = new WeakMap<BatchFrame, Whereabouts & { readonly waiters: number }>();
 
-function whereaboutsOfBatch(batch: Batch): Whereabouts {
+function whereaboutsOfBatch(batch: BatchFrame): Whereabouts {
   let known = described.get(batch);
   if (known?.waiters !== batch.waiters.length) {
     known = {

@@ -8,7 +8,7 @@ import {
   type Observer,
   type Operation,
   type Outcome,
-  type Scope,
+  type OperationScope,
 } from '@sluice/core';
 import { DurationDetectors } from './findings/detectors.ts';
 import { FindingLog } from './findings/finding-log.ts';
@@ -58,7 +58,7 @@ export class Monitor {
   }
 
   /** An operation that is not sampled is still counted and timed, but its fields are not. */
-  observe(scope: Scope, isSampled: boolean): Observer {
+  observe(scope: OperationScope, isSampled: boolean): Observer {
     this.since ||= Date.now();
     const end = (outcome: Outcome, recording?: Recording): void =>
       this.add(scope, outcome, recording);
@@ -89,14 +89,13 @@ export class Monitor {
     return [...new Set([...this.ring, ...this.log.traces()])].toSorted((a, b) => b.id - a.id);
   }
 
-  private add(scope: Scope, outcome: Outcome, recording: Recording | undefined): void {
-    const run = scope.run!;
+  private add(scope: OperationScope, outcome: Outcome, recording: Recording | undefined): void {
     const failed = outcome.error !== undefined || outcome.errors.length > 0;
     // A subscription is counted event by event. Of the stream itself only a failure counts.
     if (scope.isSubscription && !failed) return;
-    const executed = run.args !== undefined && !run.refused && !scope.isSubscription;
-    const client = identifyClient(run.operation);
-    const operation = this.statistics.addOperation(run.operation, client, {
+    const executed = scope.args !== undefined && !scope.refused && !scope.isSubscription;
+    const client = identifyClient(scope.operation);
+    const operation = this.statistics.addOperation(scope.operation, client, {
       durationMs: executed ? scope.endedAt - scope.beganAt : undefined,
       failed,
       complexity: costOf(scope)?.complexity,

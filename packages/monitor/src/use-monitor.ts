@@ -87,7 +87,7 @@ export function useMonitor<Context = unknown>(
       onError,
       observesInvalid: true,
       start(scope) {
-        const rate = callSafely(onError, () => valueFor(sampleRate, scope.run!.operation)) ?? 0;
+        const rate = callSafely(onError, () => valueFor(sampleRate, scope.operation)) ?? 0;
         return monitor.observe(scope, Math.random() < rate);
       },
     }),

@@ -1,5 +1,5 @@
 import { trace, type Context, type Link, type Span } from '@opentelemetry/api';
-import type { Batch } from '@sluice/core';
+import type { BatchFrame } from '@sluice/core';
 import type { FieldSpan, FieldSpans } from './field-spans.ts';
 import type { OperationSpan } from './operation-span.ts';
 
@@ -7,7 +7,7 @@ import type { OperationSpan } from './operation-span.ts';
 const MAX_LINKS = 128;
 
 /** The operations of one HTTP request may share a batch. The last to let go ends its one span. */
-export type SharedSpans = WeakMap<Batch, SharedSpan>;
+export type SharedSpans = WeakMap<BatchFrame, SharedSpan>;
 
 interface SharedSpan {
   readonly span: Span;
@@ -28,7 +28,7 @@ export class BatchSpans {
   private readonly owner: OperationSpan;
   private readonly fields: FieldSpans | undefined;
   private readonly shared: SharedSpans;
-  private readonly out = new Map<Batch, Share>();
+  private readonly out = new Map<BatchFrame, Share>();
 
   constructor(owner: OperationSpan, fields: FieldSpans | undefined, shared: SharedSpans) {
     this.owner = owner;
@@ -36,7 +36,7 @@ export class BatchSpans {
     this.shared = shared;
   }
 
-  start(batch: Batch): void {
+  start(batch: BatchFrame): void {
     const { owner } = this;
     if (owner.scope.ended) return;
     let held = this.shared.get(batch);
@@ -59,12 +59,12 @@ export class BatchSpans {
     this.out.set(batch, { span: held.span, fields, seen: batch.waiters.length });
   }
 
-  contextOf(batch: Batch): Context {
+  contextOf(batch: BatchFrame): Context {
     const share = this.out.get(batch);
     return share ? trace.setSpan(this.owner.context, share.span) : this.owner.context;
   }
 
-  end(batch: Batch): void {
+  end(batch: BatchFrame): void {
     const share = this.out.get(batch);
     if (share === undefined) return;
     if (!this.release(batch, share)) return;
@@ -83,13 +83,13 @@ export class BatchSpans {
   }
 
   /** Links the fields that joined while the batch was out. Returns whether nobody else holds it. */
-  private release(batch: Batch, { span, seen, fields }: Share): boolean {
+  private release(batch: BatchFrame, { span, seen, fields }: Share): boolean {
     this.out.delete(batch);
     if (seen < batch.waiters.length) span.addLinks(this.link(batch, seen, fields));
     return --this.shared.get(batch)!.holders === 0;
   }
 
-  private link({ waiters }: Batch, from: number, linked: Set<FieldSpan>): Link[] {
+  private link({ waiters }: BatchFrame, from: number, linked: Set<FieldSpan>): Link[] {
     const links: Link[] = [];
     if (this.fields === undefined) return links;
     for (let index = from; index < waiters.length; index++) {

@@ -1,5 +1,5 @@
 import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
-import type { Batch, Outcome, Scope } from '@sluice/core';
+import type { BatchFrame, Outcome, Scope } from '@sluice/core';
 import type { GraphQLError } from 'graphql';
 import { codeOf, errorTypeOf } from './error-type.ts';
 import type { Disclosure } from './options.ts';
@@ -17,7 +17,7 @@ export function markFailed(span: Span, type: string, message?: string): void {
 /** For a scope that shared a failed batch, all who did. Its error may quote the keys of any. */
 const sharers = new WeakMap<Scope, Set<Scope>>();
 
-export function noteFailedBatch({ scopes, waiters }: Batch): void {
+export function noteFailedBatch({ scopes, waiters }: BatchFrame): void {
   const all = new Set(scopes);
   for (const { scope } of waiters) all.add(scope);
   if (all.size === 1) return;
@@ -82,7 +82,7 @@ export class ErrorRecorder {
     if (this.disclosure === 'full') return message.slice(0, MAX_MESSAGE);
     const scopes = [...(sharers.get(this.scope) ?? [this.scope])];
     if (this.redactor === undefined || scopes.length !== this.knownSharers) {
-      this.redactor = redactorFor(scopes.map(({ run }) => run!.operation));
+      this.redactor = redactorFor(scopes.map(({ operation }) => operation!));
       this.knownSharers = scopes.length;
     }
     return this.redactor(message)?.slice(0, MAX_MESSAGE);

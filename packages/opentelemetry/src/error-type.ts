@@ -1,4 +1,4 @@
-import type { Outcome, Scope } from '@sluice/core';
+import type { Outcome, OperationScope } from '@sluice/core';
 import type { GraphQLError } from 'graphql';
 
 export const OTHER = '_OTHER';
@@ -24,13 +24,13 @@ export function errorTypeOf(error: unknown): string {
 }
 
 /** Yoga's code for the phase that a request failed in. Plain Envelop gives these errors none. */
-export function phaseFailureOf({ run }: Scope): string | undefined {
-  if (run!.args !== undefined) return undefined;
-  return run!.phases.validate ? 'GRAPHQL_VALIDATION_FAILED' : 'GRAPHQL_PARSE_FAILED';
+export function phaseFailureOf(scope: OperationScope): string | undefined {
+  if (scope.args !== undefined) return undefined;
+  return scope.phases.validate ? 'GRAPHQL_VALIDATION_FAILED' : 'GRAPHQL_PARSE_FAILED';
 }
 
 /** The type of each error of an outcome. What execution threw comes first. */
-export function errorTypesOf(scope: Scope, { error, errors }: Outcome): string[] {
+export function errorTypesOf(scope: OperationScope, { error, errors }: Outcome): string[] {
   const phaseFailure = phaseFailureOf(scope);
   const types = errors.map((one) => codeOf(one) ?? phaseFailure ?? errorTypeOf(one));
   if (error !== undefined) types.unshift(errorTypeOf(error));

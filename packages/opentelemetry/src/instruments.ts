@@ -1,5 +1,5 @@
 import type { Attributes, Counter, Histogram, Meter, UpDownCounter } from '@opentelemetry/api';
-import type { Batch } from '@sluice/core';
+import type { BatchFrame } from '@sluice/core';
 import { OTHER } from './error-type.ts';
 
 // The SDK's default buckets are made for milliseconds, and would hold every duration in the first.
@@ -50,7 +50,7 @@ export class Instruments {
   readonly loader = new Label('graphql.dataloader.name', 256);
   readonly field = new Label('graphql.field.schema_coordinate', 1000);
   /** Each operation that shares a batch is told of it. */
-  readonly countedBatches = new WeakSet<Batch>();
+  readonly countedBatches = new WeakSet<BatchFrame>();
 
   readonly active: UpDownCounter;
   readonly duration: Histogram;

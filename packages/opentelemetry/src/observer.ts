@@ -1,5 +1,5 @@
 import { context } from '@opentelemetry/api';
-import { callSafely, DEADLINE, type ErrorListener, type Observer } from '@sluice/core';
+import { callSafely, type ErrorListener, type Observer } from '@sluice/core';
 import { BatchSpans, type SharedSpans } from './batch-spans.ts';
 import { noteFailedBatch } from './error-recorder.ts';
 import { errorTypesOf, TIMEOUT } from './error-type.ts';
@@ -38,7 +38,7 @@ export function createObserver(parts: Parts): Observer {
     },
     end(outcome) {
       const errorTypes = errorTypesOf(scope, outcome);
-      const failure = scope.get(DEADLINE)?.hasExpired ? TIMEOUT : errorTypes[0];
+      const failure = scope.deadline?.hasExpired ? TIMEOUT : errorTypes[0];
       if (batches) callSafely(onError, () => batches.closeAll());
       if (fields) callSafely(onError, () => fields.closeAll());
       if (metrics) callSafely(onError, () => metrics.end(errorTypes, failure));

@@ -10,13 +10,11 @@ import {
 import {
   callSafely,
   COST,
-  DEADLINE,
   toEpochMs,
   valueFor,
   type Outcome,
   type Phase,
-  type Run,
-  type Scope,
+  type OperationScope,
 } from '@sluice/core';
 import { print } from 'graphql';
 import { ErrorRecorder, markFailed } from './error-recorder.ts';
@@ -30,7 +28,7 @@ const MAX_TEXT = 16_384;
 
 /** The span of an operation or of a subscription event, and what the spans below it share. */
 export class OperationSpan {
-  readonly scope: Scope;
+  readonly scope: OperationScope;
   readonly context: Context;
   readonly isRecording: boolean;
   readonly errors: ErrorRecorder;
@@ -41,8 +39,13 @@ export class OperationSpan {
   private readonly clockOffset = toEpochMs(0);
   private room: number;
 
-  constructor(scope: Scope, tracer: Tracer, parent: Context, options: OpenTelemetryOptions) {
-    const { operation } = scope.run!;
+  constructor(
+    scope: OperationScope,
+    tracer: Tracer,
+    parent: Context,
+    options: OpenTelemetryOptions,
+  ) {
+    const { operation } = scope;
     this.scope = scope;
     this.tracer = tracer;
     this.options = options;
@@ -71,8 +74,8 @@ export class OperationSpan {
     this.isRecording = this.span.isRecording();
     if (this.isRecording && scope.parent === undefined) {
       // A throw from here on must not leave the span open.
-      callSafely(options.onError, () => this.recordPhases(scope.run!));
-      callSafely(options.onError, () => this.recordRequest(scope.run!));
+      callSafely(options.onError, () => this.recordPhases(scope));
+      callSafely(options.onError, () => this.recordRequest(scope));
     }
   }
 
@@ -99,7 +102,7 @@ export class OperationSpan {
   /** Marks a span whose work outlives the scope. That work may never settle, so it is not awaited. */
   cutShort(span: Span, hasFailed: boolean): void {
     span.setAttribute('graphql.processing.unfinished', true);
-    if (this.scope.get(DEADLINE)?.hasExpired && !hasFailed) markFailed(span, TIMEOUT);
+    if (this.scope.deadline?.hasExpired && !hasFailed) markFailed(span, TIMEOUT);
   }
 
   end(outcome: Outcome, errorType: string | undefined): void {
@@ -119,7 +122,7 @@ export class OperationSpan {
     }
   }
 
-  private recordPhases({ phases: { parse, validate } }: Run): void {
+  private recordPhases({ phases: { parse, validate } }: OperationScope): void {
     const failure = phaseFailureOf(this.scope);
     if (parse) {
       this.recordPhase('GraphQL Document Parsing', 'parse', parse, validate ? undefined : failure);
@@ -133,7 +136,7 @@ export class OperationSpan {
     span.end(this.timeOf(phase.endedAt));
   }
 
-  private recordRequest({ operation, args }: Run): void {
+  private recordRequest({ operation, args }: OperationScope): void {
     const { span, options } = this;
     const { definition, document } = operation;
     if (definition !== undefined && args !== undefined) {

@@ -1,13 +1,12 @@
 import type { Attributes } from '@opentelemetry/api';
 import {
   COST,
-  DEADLINE,
   selfMsOf,
-  type Batch,
+  type BatchFrame,
   type FieldCall,
   type FieldSite,
   type Phase,
-  type Scope,
+  type OperationScope,
 } from '@sluice/core';
 import { errorTypeOf, OTHER } from './error-type.ts';
 import type { Instruments } from './instruments.ts';
@@ -20,16 +19,20 @@ interface FieldTotals {
 
 /** Measures one operation or subscription event. */
 export class ScopeMetrics {
-  private readonly scope: Scope;
+  private readonly scope: OperationScope;
   private readonly instruments: Instruments;
   private readonly labels: Attributes = {};
   /** Recording a measurement costs more than most resolvers do, so calls are added up first. */
   private readonly fields = new Map<FieldSite, FieldTotals>();
 
-  constructor(scope: Scope, instruments: Instruments, names: ReadonlySet<string> | undefined) {
+  constructor(
+    scope: OperationScope,
+    instruments: Instruments,
+    names: ReadonlySet<string> | undefined,
+  ) {
     this.scope = scope;
     this.instruments = instruments;
-    const { definition, type, name } = scope.run!.operation;
+    const { definition, type, name } = scope.operation;
     if (definition !== undefined) this.labels['graphql.operation.type'] = type;
     if (names !== undefined) {
       this.labels['graphql.operation.name'] = name !== undefined && names.has(name) ? name : OTHER;
@@ -47,14 +50,14 @@ export class ScopeMetrics {
     totals.waitMs += call.waitMs;
   }
 
-  batchStart(batch: Batch): void {
+  batchStart(batch: BatchFrame): void {
     const { batchSize, loader, countedBatches } = this.instruments;
     if (countedBatches.has(batch)) return;
     countedBatches.add(batch);
     batchSize.record(batch.size, loader.of(batch.loader));
   }
 
-  batchEnd(batch: Batch): void {
+  batchEnd(batch: BatchFrame): void {
     const { batchDuration, loader, errorType, countedBatches } = this.instruments;
     if (!countedBatches.delete(batch)) return;
     const failure = batch.failed ? errorType.of(errorTypeOf(batch.error)) : undefined;
@@ -71,7 +74,7 @@ export class ScopeMetrics {
       instruments.events.add(1, labels);
       instruments.eventDuration.record(secondsOf(scope), outcome);
     }
-    if (scope.get(DEADLINE)?.hasExpired) instruments.timeouts.add(1, labels);
+    if (scope.deadline?.hasExpired) instruments.timeouts.add(1, labels);
     // A subscription that ends well has sent no response of its own.
     if (!scope.isSubscription || failure) instruments.errorCount.record(errorTypes.length, labels);
     if (errorTypes.length > 0) this.countErrors(errorTypes);
@@ -85,7 +88,7 @@ export class ScopeMetrics {
 
   private endOperation(outcome: Attributes, failure: string | undefined): void {
     const { scope, instruments, labels } = this;
-    const { phases, refused, args } = scope.run!;
+    const { phases, refused, args } = scope;
     const cost = scope.get(COST);
     instruments.active.add(-1, labels);
     instruments.duration.record((scope.endedAt - scope.beganAt) / 1000, outcome);

@@ -13,7 +13,7 @@ import {
   createPlugin,
   valueFor,
   type Observer,
-  type Scope,
+  type OperationScope,
   type SluicePlugin,
 } from '@sluice/core';
 import type { SharedSpans } from './batch-spans.ts';
@@ -37,7 +37,7 @@ export function useOpenTelemetry<Context = unknown>(
   const selection = selectFields(settings.fields ?? 'resolvers', onError);
   const names = settings.operationNames && new Set(settings.operationNames);
   const sharedSpans: SharedSpans = new WeakMap();
-  const subscriptions = new WeakMap<Scope, TraceContext>();
+  const subscriptions = new WeakMap<OperationScope, TraceContext>();
 
   // The global providers are looked up for each operation, as the SDK may start after the server.
   const tracerOf = rememberLast((provider: TracerProvider) => provider.getTracer(LIBRARY));
@@ -46,13 +46,13 @@ export function useOpenTelemetry<Context = unknown>(
     return meter === createNoopMeter() ? undefined : new Instruments(meter);
   });
 
-  function measure(scope: Scope): ScopeMetrics | undefined {
+  function measure(scope: OperationScope): ScopeMetrics | undefined {
     const instruments = instrumentsOf(meterProvider ?? metrics.getMeterProvider());
     return instruments && new ScopeMetrics(scope, instruments, names);
   }
 
-  function start(scope: Scope): Observer {
-    const { operation } = scope.run!;
+  function start(scope: OperationScope): Observer {
+    const { operation } = scope;
     const tracer = tracerOf(tracerProvider ?? trace.getTracerProvider());
     const parent =
       (scope.parent && subscriptions.get(scope.parent)) ?? parentContext(operation.request);

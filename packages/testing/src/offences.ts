@@ -2,7 +2,7 @@ import {
   askedFor,
   NO_RESOLVER,
   StrayCalls,
-  type Batch,
+  type BatchFrame,
   type FieldCall,
   type Frame,
 } from '@sluice/core';
@@ -69,7 +69,7 @@ function placeOf(field: string, route: string): string {
 
 export function findOffences(
   calls: readonly BackendCall[],
-  batches: readonly Batch[],
+  batches: readonly BatchFrame[],
   listSizes: ReadonlyMap<FieldCall, number>,
 ): Offence[] {
   const offences = new Map<string, Offence>();
@@ -135,7 +135,10 @@ function strayUses(calls: readonly BackendCall[]): Charge[] {
   return uses.filter(({ total }) => total >= MIN_LOOP);
 }
 
-function splitUses(batches: readonly Batch[], listSizes: ReadonlyMap<FieldCall, number>): Use[] {
+function splitUses(
+  batches: readonly BatchFrame[],
+  listSizes: ReadonlyMap<FieldCall, number>,
+): Use[] {
   const uses = new Uses();
   const cut: Use[] = [];
   for (const batch of batches) {

@@ -2,7 +2,7 @@ import {
   Callers,
   HeldCalls,
   itemsIn,
-  type Batch,
+  type BatchFrame,
   type FieldCall,
   type Frame,
   type HttpCalls,
@@ -16,7 +16,7 @@ import type { HarnessResult, RecordedCall } from './types.ts';
 /** Notes the batches and backend calls of one operation. */
 export class Recorder implements Observer {
   resolverCalls = 0;
-  private readonly batches: Batch[] = [];
+  private readonly batches: BatchFrame[] = [];
   private readonly calls: BackendCall[] = [];
   private readonly callers = new Callers();
   private readonly listSizes = new Map<FieldCall, number>();
@@ -26,7 +26,7 @@ export class Recorder implements Observer {
     this.held = new HeldCalls(this.callers, httpCalls);
   }
 
-  batchStart(batch: Batch): void {
+  batchStart(batch: BatchFrame): void {
     this.batches.push(batch);
   }
 

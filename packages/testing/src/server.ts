@@ -46,7 +46,7 @@ export class Server {
     const theirs = plugins.filter(Boolean) as Plugin[];
     this.getEnveloped = envelop({
       plugins: [
-        useCompleteEngine(),
+        ...useCompleteEngine(),
         useSchema(schema),
         ...theirs,
         own,

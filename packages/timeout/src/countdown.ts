@@ -1,16 +1,6 @@
-import {
-  closeUnread,
-  DEADLINE,
-  discardOf,
-  now,
-  type Deadline,
-  type FieldCall,
-  type Observer,
-  type Path,
-  type Payload,
-  type Scope,
-} from '@sluice/core';
-import { TimeoutErrors, type Field } from './timeout-errors.ts';
+import { now, type Deadline, type OperationScope, type Path, type Payload } from '@sluice/core';
+import type { GraphQLResolveInfo } from 'graphql';
+import { TimeoutErrors } from './timeout-errors.ts';
 
 /** How long the executor gets to answer after the deadline, before we answer in its place. */
 const GRACE_MS = 50;
@@ -19,28 +9,19 @@ const GRACE_MS = 50;
 const LATE_ITEMS = 20_000;
 const ITEMS_PER_READING = 256;
 
-interface Racer {
-  readonly call: FieldCall;
-  readonly path: Path | undefined;
-  readonly reject: (error: unknown) => void;
-}
-
 /** The deadline of one scope. It has one timer, however many fields are pending. */
-export class Countdown implements Deadline, Observer {
+export class Countdown implements Deadline {
   readonly ms: number;
-  giveUp: Deadline['giveUp'] = undefined;
-  private readonly scope: Scope;
-  private readonly onTimeout: () => void;
-  private readonly racers = new Set<Racer>();
+  private readonly scope: OperationScope;
+  private readonly onTimeout: (() => void) | undefined;
   private dueAt: number;
   private timer: NodeJS.Timeout;
   /** Set once the deadline has passed. */
   private errors: TimeoutErrors | undefined = undefined;
-  private sweepQueued = false;
   /** List items since the clock was last read for them, or since the deadline. */
   private items = 0;
 
-  constructor(scope: Scope, ms: number, onTimeout: () => void) {
+  constructor(scope: OperationScope, ms: number, onTimeout: (() => void) | undefined) {
     this.scope = scope;
     this.ms = ms;
     this.onTimeout = onTimeout;
@@ -68,24 +49,19 @@ export class Countdown implements Deadline, Observer {
     return true;
   }
 
-  errorFor(call: Field): Error {
-    return this.errors!.forCall(call, false);
+  omitsError(isFull: boolean): boolean {
+    return this.errors!.omitsNext(isFull);
   }
 
-  race<Value>(promise: Promise<Value>, call: FieldCall, path?: Path): Promise<Value> {
-    return new Promise((resolve, reject) => {
-      const racer = { call, path, reject };
-      this.racers.add(racer);
-      promise.then(
-        (value) => (this.racers.delete(racer) ? resolve(value) : abandon(value, call)),
-        (error: unknown) => {
-          // A load that the deadline stopped fails with the signal's reason: the sweep names it.
-          if (this.errors !== undefined && error === this.scope.signal.reason) return;
-          if (this.racers.delete(racer)) reject(error);
-        },
-      );
-      if (this.errors !== undefined) this.queueSweep();
-    });
+  errorFor(info: GraphQLResolveInfo, hasStarted: boolean, path: Path = info.path): Error {
+    return this.errors!.forField(info, hasStarted, path);
+  }
+
+  /** Node's own functions reject with an `AbortError` whose cause is the signal's reason. */
+  caused(error: unknown): boolean {
+    if (this.errors === undefined) return false;
+    const { reason } = this.scope.signal;
+    return error === reason || (error as Error | undefined)?.cause === reason;
   }
 
   awaited(): void {
@@ -96,12 +72,6 @@ export class Countdown implements Deadline, Observer {
     return this.errors?.limit(payload) ?? payload;
   }
 
-  /** A subscription's clock runs while it opens and for each event, not while it waits for one. */
-  opened(): void {
-    this.end();
-    if (this.scope.get(DEADLINE) === this) this.scope.set(DEADLINE, undefined);
-  }
-
   end(): void {
     clearTimeout(this.timer);
     this.dueAt = Infinity;
@@ -110,25 +80,11 @@ export class Countdown implements Deadline, Observer {
   private expire(): void {
     const { scope } = this;
     this.errors = new TimeoutErrors();
-    this.queueSweep();
+    // First, so that a promise that settles because of the abort does not get through.
+    scope.expire();
     this.startGrace();
     scope.abort(new DOMException(`The operation took longer than ${this.ms} ms.`, 'TimeoutError'));
-    this.onTimeout();
-  }
-
-  /**
-   * One microtask later: a promise that had settled behind a blocking resolver still gets through,
-   * and one that settles because of the abort does not.
-   */
-  private queueSweep(): void {
-    if (this.sweepQueued) return;
-    this.sweepQueued = true;
-    void Promise.resolve().then(() => {
-      this.sweepQueued = false;
-      for (const { call, path, reject } of this.racers)
-        reject(this.errors!.forCall(call, true, path));
-      this.racers.clear();
-    });
+    this.onTimeout?.();
   }
 
   /** For what is no field and so cannot be failed: a `resolveType`, a gate, another plugin. */
@@ -136,14 +92,8 @@ export class Countdown implements Deadline, Observer {
     const { scope } = this;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
-      const error = this.errors!.forOperation(scope.run!.operation.type === 'mutation');
-      this.giveUp?.({ errors: [error], data: null });
+      const error = this.errors!.forOperation(scope.operation.type === 'mutation');
+      scope.stop({ errors: [error], data: null });
     }, GRACE_MS);
   }
-}
-
-/** A value that came after the deadline. */
-function abandon(value: unknown, { scope, site, info }: FieldCall): void {
-  if (site.listDepth > 0) closeUnread(value);
-  discardOf(scope, info).add(value);
 }

@@ -1,17 +1,20 @@
-import { clientError, type FieldCall, type Path, type Payload } from '@sluice/core';
-import { GraphQLError, responsePathAsArray, type FieldNode } from 'graphql';
+import { clientError, type Path, type Payload } from '@sluice/core';
+import {
+  GraphQLError,
+  responsePathAsArray,
+  type FieldNode,
+  type GraphQLResolveInfo,
+} from 'graphql';
 
 const MAX_ERRORS = 100;
 const CODE = 'TIMEOUT';
-
-export type Field = Pick<FieldCall, 'site' | 'info'> & { readonly isRootMutation?: boolean };
 
 interface WithErrors {
   readonly errors?: readonly GraphQLError[] | undefined;
 }
 
 /**
- * A real error costs a stack trace and a search of the document, and the executor makes a second one
+ * A stock executor needs an error for each field that fails. A real one costs a stack trace and a search of the document, and the executor makes a second one
  * to add the path. This one has a path already and costs next to nothing. If it makes it into the
  * response, as when null bubbling discards the errors before it, it is swapped for a real one.
  */
@@ -24,10 +27,10 @@ class Stub {
   readonly nodes: readonly FieldNode[];
   readonly extensions = { code: CODE };
 
-  constructor(message: string, call: Field, path: Path) {
+  constructor(message: string, nodes: readonly FieldNode[], path: Path) {
     this.message = message;
     this.path = responsePathAsArray(path);
-    this.nodes = call.info.fieldNodes;
+    this.nodes = nodes;
   }
 }
 Object.setPrototypeOf(Stub.prototype, GraphQLError.prototype);
@@ -38,16 +41,22 @@ export class TimeoutErrors {
   private sent = 0;
   private omitted = 0;
 
-  forCall(call: Field, started: boolean, path: Path = call.info.path): Error {
-    const message = `Timeout on ${call.site.coordinate}`;
-    const nodes = call.info.fieldNodes;
-    if (started && call.isRootMutation) {
+  omitsNext(isFull: boolean): boolean {
+    const omits = isFull || this.made >= MAX_ERRORS;
+    if (omits) this.omitted++;
+    return omits;
+  }
+
+  forField(info: GraphQLResolveInfo, hasStarted: boolean, path: Path): Error {
+    const message = `Timeout on ${info.parentType.name}.${info.fieldName}`;
+    const nodes = info.fieldNodes;
+    if (hasStarted && info.path.prev === undefined && info.operation.operation === 'mutation') {
       return clientError(`${message}. It may still take effect: its outcome is unknown.`, CODE, {
         nodes,
         extensions: { outcome: 'unknown' },
       });
     }
-    if (this.made++ >= MAX_ERRORS) return new Stub(message, call, path);
+    if (this.made++ >= MAX_ERRORS) return new Stub(message, nodes, path);
     return clientError(message, CODE, { nodes });
   }
 
@@ -60,6 +69,8 @@ export class TimeoutErrors {
 
   /** A copy of the payload with what is past the bound left out, and counted. */
   limit(payload: Payload): Payload {
+    // A whole result may come here twice: before the plugins that wrap execution, and after them.
+    if (!('hasNext' in payload)) this.sent = 0;
     const limited = { ...this.limitPart(payload) };
     if (payload.incremental) limited.incremental = payload.incremental.map(this.limitPart, this);
     if (payload.completed) limited.completed = payload.completed.map(this.limitPart, this);

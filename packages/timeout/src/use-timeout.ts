@@ -5,7 +5,6 @@ import {
   callSafely,
   createPlugin,
   currentFrame,
-  DEADLINE,
   frames,
   is,
   pluginRules,
@@ -40,22 +39,21 @@ export function useTimeout<Context = unknown>(options: TimeoutOptions<Context>):
     enabled,
     onError,
     start(scope) {
-      const operation = scope.run!.operation as Operation<Context>;
+      const operation = scope.operation as Operation<Context>;
       const ms = valueFor(options.ms, operation);
       assertOption('useTimeout', 'ms', ms, is.nonNegative);
       // With two of these plugins, the earlier deadline holds.
-      const other = scope.get(DEADLINE) as Countdown | undefined;
+      const other = scope.deadline as Countdown | undefined;
       if (ms > LONGEST_TIMER_MS || (other !== undefined && other.ms <= ms)) return undefined;
       other?.end();
       // The first to notice the deadline may be a fetch, in an async context of the app's own.
-      const origin = onTimeout && new AsyncResource('graphql-sluice.timeout');
-      const countdown = new Countdown(scope, ms, () =>
-        origin?.runInAsyncScope(() =>
-          frames.run(scope, () => callSafely(onError, onTimeout!, operation)),
-        ),
-      );
-      scope.set(DEADLINE, countdown);
-      return countdown;
+      const report =
+        onTimeout &&
+        AsyncResource.bind(
+          () => void frames.run(scope, () => callSafely(onError, onTimeout, operation)),
+        );
+      scope.deadline = new Countdown(scope, ms, report);
+      return undefined;
     },
   });
 }

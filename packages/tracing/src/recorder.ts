@@ -1,18 +1,18 @@
 import {
   toEpochMs,
-  type Batch,
+  type BatchFrame,
   type FieldCall,
   type FieldSite,
   type Observer,
   type Path,
   type Phase,
-  type Scope,
+  type OperationScope,
 } from '@sluice/core';
 import type { ApolloTrace, TracePhase, TraceResolver } from './trace.ts';
 
 /** Records one scope, and hands over its trace at the end. */
 export class Recorder implements Observer {
-  private readonly scope: Scope;
+  private readonly scope: OperationScope;
   private readonly limit: number;
   private readonly deliver: (trace: ApolloTrace) => void;
   private readonly origin: number;
@@ -20,14 +20,14 @@ export class Recorder implements Observer {
   /** The calls that did not end at once. Their durations are read at the end, into these entries. */
   private readonly calls: FieldCall[] = [];
   private readonly callEntries: TraceResolver[] = [];
-  private readonly batches: Batch[] = [];
+  private readonly batches: BatchFrame[] = [];
   /** Its variables tell this execution from one that a resolver runs, whose paths are not ours. */
   private execution: unknown = undefined;
   private isOpen = false;
   private droppedResolvers = 0;
   private droppedBatches = 0;
 
-  constructor(scope: Scope, limit: number, deliver: (trace: ApolloTrace) => void) {
+  constructor(scope: OperationScope, limit: number, deliver: (trace: ApolloTrace) => void) {
     this.scope = scope;
     this.limit = limit;
     this.deliver = deliver;
@@ -59,7 +59,7 @@ export class Recorder implements Observer {
     if (entry !== undefined) entry.duration = this.offsetOf(endedAt) - entry.startOffset;
   }
 
-  batchStart(batch: Batch): void {
+  batchStart(batch: BatchFrame): void {
     if (this.batches.length < this.limit) this.batches.push(batch);
     else this.droppedBatches++;
   }

@@ -50,7 +50,7 @@ export function useApolloTracing<Context = unknown>(
     tracks: 'on demand',
     watchesPlainFields: true,
     start(scope) {
-      const operation = scope.run!.operation as Operation<Context>;
+      const operation = scope.operation as Operation<Context>;
       const exposed = callSafely(onError, () => valueFor(expose, operation));
       if (!exposed && onTrace === undefined) return undefined;
       return new Recorder(scope, maxResolvers, (trace) => {

@@ -1,10 +1,10 @@
-import type { MaybePromise } from '@sluice/executor';
+import type { Executor, MaybePromise } from '@sluice/executor';
 import type { ExecutionArgs, ExecutionResult, GraphQLSchema } from 'graphql';
 import type { PerOperation } from '../operation/plugin-options.ts';
-import type { ErrorListener } from '../options/errors.ts';
+import { reportError, type ErrorListener } from '../options/errors.ts';
 import type { Observer } from '../scope/events.ts';
 import type { FieldCall } from '../scope/field-call.ts';
-import type { Scope } from '../scope/scope.ts';
+import type { OperationScope } from '../scope/scope.ts';
 import type { FieldSite } from '../scope/site.ts';
 
 /** Extensions run in this order, whatever the order of the plugins array. */
@@ -27,8 +27,6 @@ export const TRACKING = [
   'never',
   /** Only while its observer listens to fields. */
   'on demand',
-  /** The scope. It works better if it sees the fields without a resolver, but can do without. */
-  'resolvers',
   /** The scope, and every field that has work to do. */
   'fields',
   /** The very call, also from work that a synchronous resolver has left running. */
@@ -53,6 +51,10 @@ export interface Extension {
   readonly watchesPlainFields?: boolean;
   /** Set to be started also for a request that fails to parse or validate. */
   readonly observesInvalid?: boolean;
+  /** Runs operations in the place of graphql-js or Yoga. */
+  readonly executor?: Executor;
+  /** Called when an operation goes to an executor that ours cannot stand in for. */
+  executorIsForeign?(): void;
   /** Called once for each schema, before `field`. A throw stops the server. */
   schema?(schema: GraphQLSchema): void;
   /** Called once for each field of an object type. */
@@ -60,9 +62,9 @@ export interface Extension {
   /** Gets a resolver's error. Returns a value in its place, or throws. */
   rescue?(error: unknown, call: FieldCall): unknown;
   /** Called for each operation and each subscription event, before `admit`. */
-  start?(scope: Scope): Observer | undefined;
-  /** Called before an operation runs. A result refuses it. It may replace `scope.run.args`. */
-  admit?(scope: Scope, args: ExecutionArgs): MaybePromise<ExecutionResult | undefined>;
+  start?(scope: OperationScope): Observer | undefined;
+  /** Called before an operation runs. A result refuses it. It may replace `scope.args`. */
+  admit?(scope: OperationScope, args: ExecutionArgs): MaybePromise<ExecutionResult | undefined>;
 }
 
 /** `next` returns a plain value or a native promise. The items of a list may still be thenables. */
@@ -75,4 +77,10 @@ export interface FieldHandler {
   readonly subscribe?: Around | undefined;
   /** Called once the value has arrived or failed. Must not throw. */
   readonly after?: ((call: FieldCall) => void) | undefined;
+}
+
+/** A gate that cannot decide fails the operation. An observer only steps aside. */
+export function tolerate(extension: Extension, error: unknown): void {
+  if (extension.stage !== 'observe' && extension.stage !== 'hooks') throw error;
+  reportError(extension.onError, error);
 }

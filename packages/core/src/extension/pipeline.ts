@@ -1,4 +1,4 @@
-import type { OperationDefinitionNode } from 'graphql';
+import type { Executor } from '@sluice/executor';
 import type { FieldCall } from '../scope/field-call.ts';
 import type { FieldSite } from '../scope/site.ts';
 import { TRACKING, type Around, type Extension, type FieldHandler } from './extension.ts';
@@ -21,8 +21,7 @@ export class Pipeline {
   readonly tracks: (typeof TRACKING)[number];
   readonly failsFields: boolean;
   readonly isMandatory: boolean;
-  /** For each query that has run, whether its fields without a resolver were all plain values. */
-  readonly plainQueries = new WeakMap<OperationDefinitionNode, boolean>();
+  readonly executor: Executor | undefined;
   private readonly answers: Answers | undefined;
   private readonly handlers = new WeakMap<FieldSite, Handlers | null>();
 
@@ -34,6 +33,7 @@ export class Pipeline {
     this.tracks = TRACKING.findLast((level) => needs.includes(level)) ?? 'never';
     this.failsFields = extensions.some((extension) => extension.failsFields);
     this.isMandatory = extensions.some((extension) => extension.isMandatory);
+    this.executor = extensions.findLast((extension) => extension.executor)?.executor;
     this.answers = extensions.some((extension) => extension.field) ? answers : undefined;
   }
 

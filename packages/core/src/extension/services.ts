@@ -1,50 +1,12 @@
 // What one extension provides for a scope, and the core or another extension uses. The provider
 // puts it under its key in `start`.
-import type { Column, Path } from '@sluice/executor';
-import type { ExecutionResult, FieldNode, GraphQLError } from 'graphql';
+import type { Column } from '@sluice/executor';
 import type { SpanIds } from '../operation/traceparent.ts';
 import type { FieldCall } from '../scope/field-call.ts';
 import type { Route } from '../scope/route.ts';
 import type { Scope } from '../scope/scope.ts';
 import type { FieldSite } from '../scope/site.ts';
 import { stateKey } from '../scope/state-key.ts';
-
-/** A result, or one part of an incremental one. */
-export interface Payload extends ExecutionResult {
-  readonly hasNext?: boolean;
-  readonly incremental?: readonly { readonly errors?: readonly GraphQLError[] }[];
-  readonly completed?: readonly { readonly errors?: readonly GraphQLError[] }[];
-}
-
-/** Bounds the time of a scope. */
-export interface Deadline {
-  /** Whether it is known to have passed. */
-  readonly hasExpired: boolean;
-  /** Set while the executor is awaited: answers in its place. */
-  giveUp: ((result: ExecutionResult) => void) | undefined;
-  /** Reads the clock, as a blocking resolver starves timers. */
-  hasPassed(): boolean;
-  /** The error for a call that may not start. */
-  errorFor(call: Pick<FieldCall, 'site' | 'info'>): Error;
-  /** Settles as `promise` does, or rejects at the deadline. `path` is that of a list item. */
-  race<Value>(promise: Promise<Value>, call: FieldCall, path?: Path): Promise<Value>;
-  /** Whether `count` more list items may be completed. Data that is there can still be endless. */
-  admits(count: number): boolean;
-  /** The host has asked for another payload. */
-  awaited(): void;
-  /** Tidies a payload before anyone sees it. */
-  amend(payload: ExecutionResult): ExecutionResult;
-}
-
-/** Bounds the list items of a scope's response. */
-export interface ItemQuota {
-  /** How many more it admits. */
-  readonly left: number;
-  /** Set once it has refused. It then takes the place of the result. */
-  readonly error: GraphQLError | undefined;
-  /** `nodes` are those of the list's field. */
-  admits(count: number, nodes: readonly FieldNode[]): boolean;
-}
 
 /** One field for many objects, under the breadth-first executor. */
 export interface FieldColumn {
@@ -64,8 +26,6 @@ export interface FieldColumn {
 
 /** Gathers the work of many calls, and so must know which of them are still to come. */
 export interface Scheduler {
-  /** Whether it has been given work from outside any call. */
-  readonly hasStrayWork: boolean;
   /** The call has returned and is not finished. `ended` will follow. */
   suspended(call: FieldCall): void;
   /** A suspended call now has this many unfinished parts, each of which may load by itself. */
@@ -77,6 +37,9 @@ export interface Scheduler {
   invalidate(): void;
   /** Resolves every live row of a column and returns `true`, or does nothing. */
   serve(column: FieldColumn): boolean;
+  /** The scope has ended. */
+  close(): void;
+  readonly placeholders: Placeholders | undefined;
 }
 
 /** Objects that stand for a value, though they are no promises. */
@@ -90,10 +53,7 @@ export interface Cost {
   readonly complexity: number;
 }
 
-export const DEADLINE = stateKey<Deadline>('deadline');
-export const ITEM_QUOTA = stateKey<ItemQuota>('item quota');
 export const SCHEDULER = stateKey<Scheduler>('scheduler');
-export const PLACEHOLDERS = stateKey<Placeholders>('placeholders');
 /** What the operation was estimated to cost. */
 export const COST = stateKey<Cost>('cost');
 /** Gives the span that is active for the caller. */

@@ -1,17 +1,19 @@
+import { adopt, isThenable, type Watcher } from '@sluice/executor';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Handlers } from '../extension/pipeline.ts';
-import { SCHEDULER } from '../extension/services.ts';
 import { now } from '../scope/clock.ts';
 import type { FieldCall, ResolverCall } from '../scope/field-call.ts';
-import { frames, type RunningCall } from '../scope/frame.ts';
+import { frames } from '../scope/frame.ts';
 import { routeOf, type Route } from '../scope/route.ts';
-import type { Scope } from '../scope/scope.ts';
 import type { FieldSite, Resolver } from '../scope/site.ts';
-import type { Runner } from './runner.ts';
+import type { RunningOperation } from './running-operation.ts';
 
-/** A call as the core runs it. */
-export class Call implements FieldCall, RunningCall {
-  readonly runner: Runner;
+/**
+ * One call of a resolver. It ends when its value has arrived, and with a list every item. Whoever
+ * completes the value tells it so, through the methods of `Watcher`.
+ */
+export class Call implements FieldCall, Watcher {
+  readonly scope: RunningOperation;
   readonly site: FieldSite;
   readonly handlers: Handlers | undefined;
   resolve: Resolver;
@@ -29,11 +31,15 @@ export class Call implements FieldCall, RunningCall {
   ended = false;
   failed = false;
   outcome: unknown = undefined;
+  /** The value and the promises in it that have yet to be completed. */
+  private parts = 1;
+  /** What became of each promised item, for those who listen. */
+  private items: Map<unknown, unknown> | undefined = undefined;
   private shown: { -readonly [Name in keyof ResolverCall]: ResolverCall[Name] } | undefined =
     undefined;
 
   constructor(
-    runner: Runner,
+    scope: RunningOperation,
     site: FieldSite,
     handlers: Handlers | undefined,
     resolve: Resolver,
@@ -42,7 +48,7 @@ export class Call implements FieldCall, RunningCall {
     context: unknown,
     info: GraphQLResolveInfo,
   ) {
-    this.runner = runner;
+    this.scope = scope;
     this.site = site;
     this.handlers = handlers;
     this.resolve = resolve;
@@ -56,10 +62,6 @@ export class Call implements FieldCall, RunningCall {
     return 'field';
   }
 
-  get scope(): Scope {
-    return this.runner.scope;
-  }
-
   get view(): ResolverCall {
     const { source, args, context, info } = this;
     this.shown ??= { source, args, context, info };
@@ -69,42 +71,57 @@ export class Call implements FieldCall, RunningCall {
 
   get route(): Route {
     // Executors share one list of nodes among the calls of a field at one route.
-    const { runner, info } = this;
-    if (info.fieldNodes !== runner.lastNodes) runner.lastRoute = routeOf(runner.scope, info.path);
-    runner.lastNodes = info.fieldNodes;
-    return runner.lastRoute!;
+    const { scope, info } = this;
+    if (info.fieldNodes !== scope.lastNodes) scope.lastRoute = routeOf(scope, info.path);
+    scope.lastNodes = info.fieldNodes;
+    return scope.lastRoute!;
   }
 
   get isRootMutation(): boolean {
     return this.info.path.prev === undefined && this.info.operation.operation === 'mutation';
   }
 
-  current(): this {
+  /** Starts the clock, if anybody listens. `at` is 0 for now. */
+  begin(at = 0): this {
+    const { scope } = this;
+    if (!isTimed(scope, this.handlers)) return this;
+    this.startedAt = at || now();
+    if (scope.events.hearsFields) scope.events.emitField(this);
     return this;
   }
 
-  /** Starts the clock, if anybody listens. `at` may be 0, for now. */
-  start(at: number): void {
-    const { events } = this.runner;
-    if (!isTimed(this.runner, this.handlers)) return;
-    this.startedAt = at || now();
-    if (events.hearsFields) events.emitField(this);
+  /** Takes what the resolver returned, or what its promise gave. With no list, that ends the call. */
+  take(failed: boolean, outcome: unknown): void {
+    this.failed = failed || outcome instanceof Error;
+    this.outcome = outcome;
+    if (!failed && outcome instanceof Promise) return;
+    if (this.startedAt !== 0) this.endedAt = now();
+    if (this.failed || this.site.listDepth === 0 || outcome == null) this.end();
   }
 
-  end(failed: boolean, outcome: unknown): void {
-    const { scope, events } = this.runner;
-    this.ended = true;
-    if (this.progress !== undefined) scope.get(SCHEDULER)?.ended(this);
-    if (this.isRootMutation) scope.get(SCHEDULER)?.invalidate();
-    if (this.startedAt === 0) return;
+  start(thenable: PromiseLike<unknown>): Promise<unknown> {
+    this.parts++;
+    if (thenable !== this.awaited) this.scope.scheduler?.suspended(this);
+    return thenable.constructor === Promise ? adopt(thenable) : frames.run(this, adopt, thenable);
+  }
+
+  arrived(thenable: PromiseLike<unknown>, failed: boolean, outcome: unknown): void {
+    if (thenable === this.outcome) return this.take(failed, outcome);
+    if (this.startedAt === 0 || this.ended) return;
     this.endedAt = now();
-    if (this.waits > 0) this.waitMs += this.endedAt - this.waitingSince;
-    this.failed = failed;
-    this.outcome = outcome;
-    if (this.handlers !== undefined) {
-      for (const after of this.handlers.after) frames.run(this, after, this);
-    }
-    if (events.hearsFields) events.emitField(this);
+    (this.items ??= new Map()).set(thenable, outcome);
+  }
+
+  completed(): void {
+    if (--this.parts === 0) return this.end();
+    // Each item of Federation's `_entities` is a call of `__resolveReference`, which may load.
+    if (this.info.fieldName === '_entities') this.scope.scheduler?.divided(this, this.parts);
+  }
+
+  pull(iterator: AsyncIterator<unknown>): Promise<IteratorResult<unknown>> {
+    const step = frames.run(this, async () => iterator.next());
+    this.scope.scheduler?.expect(this.route, step);
+    return step;
   }
 
   beginWait(): void {
@@ -115,8 +132,27 @@ export class Call implements FieldCall, RunningCall {
     if (--this.waits > 0) return;
     if (this.startedAt !== 0 && !this.ended) this.waitMs += Math.max(0, at - this.waitingSince);
   }
+
+  end(): void {
+    if (this.ended) return;
+    const { scope } = this;
+    this.ended = true;
+    if (this.progress !== undefined) scope.scheduler?.ended(this);
+    if (this.isRootMutation) scope.scheduler?.invalidate();
+    if (this.startedAt === 0) return;
+    if (this.waits > 0) this.waitMs += Math.max(0, this.endedAt - this.waitingSince);
+    if (this.items !== undefined) this.outcome = this.withItems(this.outcome, this.site.listDepth);
+    for (const after of this.handlers?.after ?? []) frames.run(this, after, this);
+    if (scope.events.hearsFields) scope.events.emitField(this);
+  }
+
+  private withItems(value: unknown, depth: number): unknown {
+    const arrived = isThenable(value) ? this.items!.get(value) : value;
+    if (depth === 0 || !(Array.isArray(arrived) || arrived instanceof Set)) return arrived;
+    return Array.from(arrived, (item) => this.withItems(item, depth - 1));
+  }
 }
 
-export function isTimed({ events }: Runner, handlers: Handlers | undefined): boolean {
+export function isTimed({ events }: RunningOperation, handlers: Handlers | undefined): boolean {
   return events.hearsFields || (handlers !== undefined && handlers.after.length > 0);
 }

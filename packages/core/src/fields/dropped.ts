@@ -1,5 +1,5 @@
 import { Discard } from '@sluice/executor';
-import { visit, type GraphQLResolveInfo } from 'graphql';
+import { visit, type DefinitionNode, type GraphQLResolveInfo } from 'graphql';
 import type { Scope } from '../scope/scope.ts';
 import { stateKey } from '../scope/state-key.ts';
 
@@ -11,11 +11,26 @@ const DISCARD = stateKey<Discard>('discard');
  */
 export function discardOf(scope: Scope, { operation, fragments }: GraphQLResolveInfo): Discard {
   if (scope.get(DISCARD) === undefined) {
-    const selected = new Set<string>();
-    for (const definition of [operation, ...Object.values(fragments)]) {
-      visit(definition, { Field: ({ name }) => void selected.add(name.value) });
-    }
-    scope.set(DISCARD, new Discard(selected));
+    scope.set(DISCARD, new Discard(fieldNamesIn([operation, ...Object.values(fragments)])));
   }
   return scope.get(DISCARD)!;
+}
+
+export function fieldNamesIn(definitions: readonly DefinitionNode[]): Set<string> {
+  const names = new Set<string>();
+  for (const node of definitions) visit(node, { Field: ({ name }) => void names.add(name.value) });
+  return names;
+}
+
+/** Reads a list that is no array, and so may have no end, to just past the quota. */
+export function readItems(scope: Scope, list: object, info: GraphQLResolveInfo): unknown[] {
+  const most = scope.quota?.left ?? Infinity;
+  const items: unknown[] = [];
+  try {
+    for (const item of list as Iterable<unknown>) if (items.push(item) > most) break;
+  } catch (error) {
+    discardOf(scope, info).add(items);
+    throw error;
+  }
+  return items;
 }

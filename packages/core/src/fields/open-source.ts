@@ -1,35 +1,24 @@
-import type { GraphQLResolveInfo } from 'graphql';
 import { closeUnread, ignore, isAsyncIterable } from '@sluice/executor';
-import { DEADLINE } from '../extension/services.ts';
 import { frames } from '../scope/frame.ts';
 import type { Scope } from '../scope/scope.ts';
-import type { FieldSite, Resolver } from '../scope/site.ts';
-import { Call } from './call.ts';
+import type { Call } from './call.ts';
 import { invokeAround } from './run-call.ts';
-import type { Runner } from './runner.ts';
 
 /** Calls a subscription field's `subscribe`, behind its guards and under the deadline. */
-export function openSource(
-  runner: Runner,
-  site: FieldSite,
-  subscribe: Resolver,
-  source: unknown,
-  args: Record<string, unknown>,
-  context: unknown,
-  info: GraphQLResolveInfo,
-): unknown {
-  const { scope } = runner;
-  const around = runner.setup.pipeline.handlersOf(site)?.subscribe ?? [];
-  const call = new Call(runner, site, undefined, subscribe, source, args, context, info);
+export function openSource(call: Call): unknown {
+  const { scope, site, info } = call;
+  const around = scope.pipeline.handlersOf(site)?.subscribe ?? [];
   const opening = frames.run(call, invokeAround, call, around, 0);
   if (!(opening instanceof Promise)) return pinTo(scope, opening);
-  return (scope.get(DEADLINE)?.race(opening, call) ?? opening).then(
-    (opened: unknown) => pinTo(scope, opened),
-    (error: unknown) => {
-      opening.then(closeUnread).catch(ignore);
-      throw error;
-    },
-  );
+  return new Promise((resolve, reject) => {
+    const expire = (): void => queueMicrotask(() => reject(scope.deadline?.errorFor(info, true)));
+    scope.add({ expire, stop: ignore });
+    opening.then((opened: unknown) => {
+      if (!scope.deadline?.hasExpired) return resolve(pinTo(scope, opened));
+      closeUnread(opened);
+    }, reject);
+    if (scope.deadline?.hasExpired) expire();
+  });
 }
 
 /** A source that starts its loop in the first `next()` would stay in the first event's scope. */

@@ -1,73 +1,58 @@
+import { adopt, isObjectLike, isThenable } from '@sluice/executor';
 import type { Around } from '../extension/extension.ts';
-import { DEADLINE, SCHEDULER } from '../extension/services.ts';
-import type { FrameEntry } from '../scope/frame-entry.ts';
-import { frames, RUNNING_CALL } from '../scope/frame.ts';
-import type { FieldSite } from '../scope/site.ts';
-import { arrive, awaitArrival, fail } from './arrival.ts';
-import { callResolver, normalise } from './call-resolver.ts';
+import type { Resolver } from '../scope/site.ts';
 import type { Call } from './call.ts';
 import { discardOf } from './dropped.ts';
-import type { Runner } from './runner.ts';
+import { rescue, unfold } from './unfold.ts';
 
-/** The path of every call: the deadline, guards, hooks, the resolver. */
-export function runCall(call: Call, startedAt: number, entry?: FrameEntry): unknown {
-  call.start(startedAt);
-  if (isTooLate(call)) {
+/** Makes a call the current frame while `invoke` runs. Each executor has its cheapest way. */
+export interface Entry {
+  run(call: Call, invoke: (call: Call) => unknown): unknown;
+}
+
+/**
+ * The path of every call: the deadline, guards, hooks, the resolver. It gives a plain value or a
+ * native promise, or throws. The caller has just read the deadline's clock.
+ */
+export function runCall(call: Call, entry: Entry): unknown {
+  const { scope } = call;
+  if (scope.deadline?.hasExpired && needsWork(call)) {
     leaveUnread(call);
-    fail(call, call.scope.get(DEADLINE)!.errorFor(call));
+    call.take(true, scope.deadline.errorFor(call.info, false));
+    throw call.outcome;
   }
-  if (call.isRootMutation) call.scope.get(SCHEDULER)?.invalidate();
+  if (call.isRootMutation) scope.scheduler?.invalidate();
   return finishCall(call, entry);
 }
 
 /** The rest of that path. A value that is already there takes only this, so it outlives the deadline. */
-export function finishCall(call: Call, entry?: FrameEntry): unknown {
+export function finishCall(call: Call, entry: Entry): unknown {
   let value: unknown;
   try {
-    value = enter(call, entry);
+    value = entry.run(call, call.scope.events.hearsFields ? invokeObserved : invoke);
   } catch (error) {
-    fail(call, error);
+    call.take(true, error);
+    throw error;
   }
-  return value instanceof Promise ? awaitArrival(call, value) : arrive(call, value);
+  call.take(false, value);
+  return value;
 }
 
-/**
- * An async context costs more than most resolvers do. So a field whose calls have all returned at
- * once goes without, unless somebody needs to tell them apart.
- */
-export function needsFrame(runner: Runner, site: FieldSite): boolean {
-  return site.probation !== 0 || runner.framesEveryCall;
-}
-
-/** Makes the call the current frame. */
-function enter(call: Call, entry: FrameEntry | undefined): unknown {
-  const { runner, site, scope } = call;
-  if (needsFrame(runner, site) || frames.getStore() !== scope) {
-    const run = runner.events.hearsFields ? invokeObserved : invoke;
-    const value = entry === undefined ? frames.run(call, run, call) : entry.run(call, run);
-    if (site.probation > 0 && (!(value instanceof Promise) || value === call.awaited))
-      site.probation--;
-    return value;
-  }
-  const outer = scope.get(RUNNING_CALL);
-  scope.set(RUNNING_CALL, call);
-  try {
-    return invoke(call);
-  } finally {
-    scope.set(RUNNING_CALL, outer);
-  }
+/** Stands for the default resolver, once that has read a property with work left in it. */
+export function resolverOf(property: unknown): Resolver {
+  if (typeof property !== 'function') return () => property;
+  return (source, args, context, info) => property.call(source, args, context, info);
 }
 
 /** A plain property of an object already fetched is still delivered after the deadline. */
-function isTooLate({ scope, site, source, info }: Call): boolean {
-  if (!scope.get(DEADLINE)?.hasPassed()) return false;
+function needsWork({ site, source, info }: Call): boolean {
   if (!site.isPlain || info.path.prev === undefined) return true;
   return typeof (source as Record<string, unknown> | undefined)?.[info.fieldName] === 'function';
 }
 
 function invokeObserved(call: Call): unknown {
   let run: (() => unknown) | undefined;
-  for (const { observer } of call.runner.events.listeners) {
+  for (const { observer } of call.scope.events.listeners) {
     if (observer.withinField === undefined) continue;
     const next = run ?? (() => invoke(call));
     run = () => observer.withinField!(call, next);
@@ -81,8 +66,11 @@ function invoke(call: Call): unknown {
 }
 
 export function invokeAround(call: Call, around: readonly Around[], index: number): unknown {
-  // An asynchronous guard or hook may have outlasted the deadline.
-  if (index > 0 && isTooLate(call)) throw call.scope.get(DEADLINE)!.errorFor(call);
+  const { deadline, isAbandoned } = call.scope;
+  // An asynchronous guard or hook may have outlasted the deadline, or the client.
+  if (index > 0 && deadline?.hasPassed() && needsWork(call))
+    throw deadline.errorFor(call.info, false);
+  if (isAbandoned) throw call.scope.signal.reason;
   if (index === around.length) return callResolver(call);
   const received = call.args;
   let hasGoneOn = false;
@@ -99,7 +87,29 @@ export function invokeAround(call: Call, around: readonly Around[], index: numbe
   return normalise(call, value, false);
 }
 
-/** The resolver will run late or never. */
+function callResolver(call: Call): unknown {
+  const rescues = call.scope.pipeline.rescuers.length > 0;
+  const { resolve } = call;
+  let value: unknown;
+  try {
+    value = resolve(call.source, call.args, call.context, call.info);
+  } catch (error) {
+    if (!rescues) throw error;
+    return rescue(call, error, call.site.listDepth);
+  }
+  return normalise(call, value, rescues);
+}
+
+/** Runs inside the call's frame, so that whatever it starts belongs to the call. */
+export function normalise(call: Call, value: unknown, rescues: boolean): unknown {
+  if (!isObjectLike(value)) return value;
+  if (rescues || call.scope.scheduler?.placeholders !== undefined) {
+    return unfold(call, value, call.site.listDepth, rescues);
+  }
+  return isThenable(value) ? adopt(value) : value;
+}
+
+/** The resolver will run late or never, and the property may hold a promise. */
 function leaveUnread({ scope, source, info }: Call): void {
   discardOf(scope, info).addField(source, info.fieldName);
 }

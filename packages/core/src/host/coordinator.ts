@@ -1,14 +1,14 @@
 import type { Plugin } from '@envelop/core';
 import type { DocumentNode, ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import { closeUnread, isAsyncIterable } from '@sluice/executor';
+import { RunningOperation } from '../fields/running-operation.ts';
 import { NO_DOCUMENT, SelectedOperation } from '../operation/operation.ts';
 import { now } from '../scope/clock.ts';
-import type { Phases, Scope } from '../scope/scope.ts';
-import { hasGraphQLJit } from './graphql-jit.ts';
-import { Lifecycle } from './lifecycle.ts';
+import type { Phases } from '../scope/scope.ts';
+import type { Engines } from './engines.ts';
 import { PhaseLog } from './phase-log.ts';
-import { Registry } from './registry.ts';
-import { runOperation, type Execute } from './run-operation.ts';
+import type { Registry } from './registry.ts';
+import { runOperation } from './run-operation.ts';
 
 const REGISTRY = Symbol.for('graphql-sluice.registry');
 
@@ -33,15 +33,15 @@ export function registryOf(plugin: Plugin | undefined): Registry | undefined {
  * then survives a plugin that replaces the executor, and it adds to a result only after a response
  * cache has stored it.
  */
-export function createCoordinator(): Plugin {
-  const registry = new Registry();
+export function createCoordinator(registry: Registry, engines: Engines): Plugin {
   const phaseLog = new PhaseLog();
-  const invalidScopes = new WeakMap<object, Scope>();
+  const invalid = new WeakMap<object, RunningOperation>();
 
-  function lifecycleFor(args: ExecutionArgs): Lifecycle {
+  function open(args: ExecutionArgs): RunningOperation {
     registry.prepare(args.schema);
     const phases = phaseLog.take(args.contextValue, args.document);
-    return Lifecycle.open(registry, new SelectedOperation(args), phases, args);
+    const operation = new SelectedOperation(args);
+    return new RunningOperation(operation, registry.pipelineFor(operation, false), phases, args);
   }
 
   function observeInvalid(
@@ -60,18 +60,18 @@ export function createCoordinator(): Plugin {
       operationName: params?.operationName,
       variableValues: params?.variables,
     });
-    const lifecycle = Lifecycle.open(registry, operation, phases, undefined);
-    lifecycle.start();
-    lifecycle.deliver({ errors: errors as GraphQLError[] });
-    if (params !== undefined) invalidScopes.set(context, lifecycle.scope);
+    const pipeline = registry.pipelineFor(operation, true);
+    const scope = new RunningOperation(operation, pipeline, phases, undefined);
+    scope.start();
+    scope.deliver({ errors: errors as GraphQLError[] });
+    if (params !== undefined) invalid.set(context, scope);
   }
 
   const coordinator: Coordinator = {
     [REGISTRY]: registry,
     onPluginInit({ plugins }) {
-      registry.compiles = hasGraphQLJit(plugins);
       // Early releases of Envelop 5 append added plugins, which would leave some behind this one.
-      if (plugins.at(-1) === coordinator) return;
+      if (plugins.at(-1) === coordinator) return engines.watch(plugins);
       plugins[plugins.indexOf(coordinator)] = {};
       plugins.push(coordinator);
     },
@@ -105,14 +105,12 @@ export function createCoordinator(): Plugin {
         observeInvalid(context, documentAST, phaseLog.take(context, documentAST), result);
       };
     },
-    onExecute({ executeFn, setExecuteFn }) {
-      let scope: Scope | undefined;
-      setExecuteFn((args: ExecutionArgs) => {
-        if (!isComplete(args)) return executeFn(args);
-        const lifecycle = lifecycleFor(args);
-        scope = lifecycle.scope;
-        return runOperation(registry, lifecycle, executeFn);
-      });
+    onExecute({ args: hookArgs, executeFn, setExecuteFn }) {
+      const execute = engines.behind(hookArgs, executeFn);
+      let scope: RunningOperation | undefined;
+      setExecuteFn((args: ExecutionArgs) =>
+        isComplete(args) ? runOperation((scope = open(args)), execute) : executeFn(args),
+      );
       const extend = ({ result, setResult }: ResultHook): void => {
         if (scope !== undefined) setResult(scope.withExtensions(result as ExecutionResult));
       };
@@ -120,14 +118,14 @@ export function createCoordinator(): Plugin {
         onExecuteDone: (done) => (isAsyncIterable(done.result) ? { onNext: extend } : extend(done)),
       };
     },
-    onSubscribe({ subscribeFn, setSubscribeFn }) {
-      const subscribe: Execute = subscribeFn;
+    onSubscribe({ args: hookArgs, subscribeFn, setSubscribeFn }) {
+      const subscribe = engines.behind(hookArgs, subscribeFn);
       setSubscribeFn((args: ExecutionArgs) =>
-        isComplete(args) ? runOperation(registry, lifecycleFor(args), subscribe) : subscribe(args),
+        isComplete(args) ? runOperation(open(args), subscribe) : subscribeFn(args),
       );
     },
     onExecutionResult({ context, result, setResult }) {
-      const scope = invalidScopes.get(context);
+      const scope = invalid.get(context);
       if (scope !== undefined && result) setResult(scope.withExtensions(result));
     },
     onResultProcess({ result, resultProcessor }) {
@@ -140,7 +138,7 @@ export function createCoordinator(): Plugin {
 
 /** Without a schema or a document nothing can run, and the executor says which is missing. */
 function isComplete({ schema, document }: ExecutionArgs): boolean {
-  return Boolean(schema) && Boolean(document);
+  return Boolean(schema) && Array.isArray(document?.definitions);
 }
 
 interface ResultHook {

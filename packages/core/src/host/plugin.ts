@@ -1,9 +1,8 @@
-import type { OnPluginInitEventPayload, Plugin } from '@envelop/core';
-import type { ExecutionArgs } from 'graphql';
+import type { OnPluginInitEventPayload } from '@envelop/core';
 import type { Extension } from '../extension/extension.ts';
-import { withFieldResolver } from '../fields/execution-args.ts';
 import { createCoordinator, registryOf } from './coordinator.ts';
-import type { Execute } from './run-operation.ts';
+import { Engines } from './engines.ts';
+import { Registry } from './registry.ts';
 
 /**
  * A plugin for Envelop or Yoga. Their own `Plugin` type fits only a list of plugins with exactly its
@@ -19,27 +18,12 @@ export function createPlugin(...extensions: Extension[]): SluicePlugin {
     onPluginInit({ plugins, addPlugin }: OnPluginInitEventPayload<object>) {
       let registry = plugins.map(registryOf).find((found) => found !== undefined);
       if (registry === undefined) {
-        const coordinator = createCoordinator();
-        registry = registryOf(coordinator)!;
-        addPlugin(fieldResolverTap);
+        const engines = new Engines((registry = new Registry()));
+        addPlugin(engines.fallback);
         // `addPlugin` would put it right behind this plugin, and it has to be last.
-        plugins.push(coordinator);
+        plugins.push(createCoordinator(registry, engines));
       }
       for (const extension of extensions) registry.add(extension);
     },
   };
-}
-
-/** Sits inside the wrappers of later plugins, to see a `fieldResolver` that one of them sets. */
-const fieldResolverTap: Plugin = {
-  onExecute({ executeFn, setExecuteFn }) {
-    setExecuteFn(tap(executeFn));
-  },
-  onSubscribe({ subscribeFn, setSubscribeFn }) {
-    setSubscribeFn(tap(subscribeFn));
-  },
-};
-
-function tap(execute: Execute): Execute {
-  return (args: ExecutionArgs) => execute(withFieldResolver(args));
 }

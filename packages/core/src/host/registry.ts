@@ -1,17 +1,10 @@
-import {
-  isObjectType,
-  type GraphQLNamedType,
-  type GraphQLObjectType,
-  type GraphQLSchema,
-} from 'graphql';
-import { STAGES, type Extension, type FieldHandler } from '../extension/extension.ts';
+import { isObjectType, type GraphQLObjectType, type GraphQLSchema } from 'graphql';
+import { STAGES, tolerate, type Extension, type FieldHandler } from '../extension/extension.ts';
 import { Pipeline, type Answers } from '../extension/pipeline.ts';
-import { wrapTypeResolver } from '../fields/type-resolvers.ts';
-import { wrapField, wrapSubscribe } from '../fields/wrap.ts';
 import type { Operation } from '../operation/operation.ts';
 import { isGateOn, valueFor } from '../operation/plugin-options.ts';
-import { reportError } from '../options/errors.ts';
-import { siteOf } from '../scope/site.ts';
+import { siteOf, type FieldSite } from '../scope/site.ts';
+import { WrappedSchema } from '../stock/wrapped-schema.ts';
 
 const GATES = ['visibility', 'limits', 'timeout', 'guards'];
 const MAX_PIPELINES = 256;
@@ -20,12 +13,10 @@ const NO_ANSWERS = new Map<Extension, FieldHandler>();
 /** The extensions of one server, and what they have said about its schemas. */
 export class Registry {
   readonly extensions: Extension[] = [];
-  /** Whether the executor compiles operations, and so ignores `fieldResolver`. */
-  compiles = false;
   private readonly answers: Answers = new WeakMap();
-  private readonly schemas = new WeakSet<GraphQLSchema>();
+  private readonly schemas = new WeakMap<GraphQLSchema, WrappedSchema | undefined>();
   // A schema factory can make a new schema of the same types for each request.
-  private readonly types = new WeakSet<GraphQLNamedType>();
+  private readonly sites = new WeakMap<object, FieldSite[]>();
   private readonly pipelines = new Map<string, Pipeline>();
 
   add(extension: Extension): void {
@@ -42,18 +33,20 @@ export class Registry {
   }
 
   /** Wraps the fields alone, which is all that a schema put in by a gate needs. */
-  prepareFields(schema: GraphQLSchema): void {
-    if (this.schemas.has(schema)) return;
-    if (this.extensions.some(({ tracks, boundsLists }) => tracks !== 'never' || boundsLists)) {
+  prepareFields(schema: GraphQLSchema): WrappedSchema | undefined {
+    const { extensions, schemas, sites } = this;
+    if (schemas.has(schema)) return schemas.get(schema);
+    let wrapped: WrappedSchema | undefined;
+    if (extensions.some(({ tracks, boundsLists }) => tracks !== 'never' || boundsLists)) {
+      wrapped = new WrappedSchema(schema, extensions, (type) => sites.get(type)!);
       for (const type of Object.values(schema.getTypeMap())) {
         // The introspection types are shared by the whole process.
-        if (this.types.has(type) || type.name.startsWith('__')) continue;
-        wrapTypeResolver(type);
-        if (isObjectType(type)) this.prepareType(schema, type);
-        this.types.add(type);
+        if (!isObjectType(type) || sites.has(type) || type.name.startsWith('__')) continue;
+        sites.set(type, this.prepareType(schema, wrapped, type));
       }
     }
-    this.schemas.add(schema);
+    schemas.set(schema, wrapped);
+    return wrapped;
   }
 
   pipelineFor(operation: Operation, isInvalid: boolean): Pipeline {
@@ -71,15 +64,12 @@ export class Registry {
     return pipeline;
   }
 
-  private prepareType(schema: GraphQLSchema, type: GraphQLObjectType): void {
-    const isSubscription = type === schema.getSubscriptionType();
-    const wrapsAll =
-      isSubscription ||
-      (this.compiles && this.extensions.some((extension) => extension.watchesPlainFields));
-    const boundsLists = this.extensions.some((extension) => extension.boundsLists);
-    const wrapsResolvers =
-      type === schema.getQueryType() || this.extensions.some(({ tracks }) => tracks !== 'never');
-    for (const field of Object.values(type.getFields())) {
+  private prepareType(
+    schema: GraphQLSchema,
+    wrapped: WrappedSchema,
+    type: GraphQLObjectType,
+  ): FieldSite[] {
+    return Object.values(type.getFields()).map((field) => {
       const site = siteOf(type, field);
       site.refresh();
       let answered = NO_ANSWERS;
@@ -88,18 +78,10 @@ export class Registry {
         if (handler) answered = new Map(answered).set(extension, handler);
       }
       this.answers.set(site, answered);
-      const isBounded = boundsLists && (site.listDepth > 0 || type === schema.getMutationType());
-      const hasWork = wrapsResolvers && site.resolve !== undefined;
-      if (hasWork || isBounded || answered.size > 0 || wrapsAll) wrapField(site);
-      if (isSubscription) wrapSubscribe(site);
-    }
+      wrapped.add(site, answered.size > 0);
+      return site;
+    });
   }
-}
-
-/** A gate that cannot decide fails the operation. An observer only steps aside. */
-export function tolerate(extension: Extension, error: unknown): void {
-  if (extension.stage !== 'observe' && extension.stage !== 'hooks') throw error;
-  reportError(extension.onError, error);
 }
 
 function isEnabled(extension: Extension, operation: Operation): boolean {

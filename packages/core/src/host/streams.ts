@@ -1,9 +1,8 @@
-import { ignore } from '@sluice/executor';
-import { DEADLINE, type Payload } from '../extension/services.ts';
-import { onAbort } from '../scope/abort-listeners.ts';
-import { frames, type EventFrame, type Frame } from '../scope/frame.ts';
-import type { Scope } from '../scope/scope.ts';
-import type { Lifecycle } from './lifecycle.ts';
+import { ASYNC_DISPOSE, ignore, onAbort } from '@sluice/executor';
+import { NextEvent } from '../fields/next-event.ts';
+import type { RunningOperation } from '../fields/running-operation.ts';
+import type { Payload } from '../scope/bounds.ts';
+import { frames } from '../scope/frame.ts';
 
 type Step = IteratorResult<Payload, undefined>;
 
@@ -11,7 +10,7 @@ const DONE: Step = { done: true, value: undefined };
 
 /** A stream of payloads that ends its scope exactly once, however it stops. */
 abstract class PayloadStream implements AsyncIterableIterator<Payload> {
-  protected readonly lifecycle: Lifecycle;
+  protected readonly scope: RunningOperation;
   protected closed = false;
   private readonly source: AsyncIterator<Payload>;
   private readonly requestSignal: AbortSignal | undefined;
@@ -20,11 +19,11 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
   private closing: Promise<unknown> | undefined = undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(lifecycle: Lifecycle, source: AsyncIterable<Payload>) {
-    this.lifecycle = lifecycle;
+  constructor(scope: RunningOperation, source: AsyncIterable<Payload>) {
+    this.scope = scope;
     this.source = source[Symbol.asyncIterator]();
     // A host neither reads nor closes a stream whose client has left before the first payload.
-    this.requestSignal = lifecycle.scope.run!.operation.request?.signal;
+    this.requestSignal = scope.operation.request?.signal;
     if (this.requestSignal?.aborted) this.onClientGone();
     else if (this.requestSignal) this.unlisten = onAbort(this.requestSignal, this.onClientGone);
   }
@@ -43,7 +42,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
         return pulled;
       } catch (error) {
         // A source that listens to the signal fails when the stream is closed, and that is no fault.
-        if (this.closed) return DONE;
+        if (this.closed && !this.scope.hostSignal?.aborted) return DONE;
         this.close(error);
         throw error;
       }
@@ -65,18 +64,25 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
     throw error;
   }
 
+  async [ASYNC_DISPOSE](): Promise<void> {
+    await this.return();
+  }
+
   protected abstract pull(): Promise<Step>;
 
   protected close(error?: unknown): void {
     this.closed = true;
     this.unlisten?.();
-    this.lifecycle.end(error);
+    this.scope.end(error);
   }
 
-  protected pullIn(frame: Frame): Promise<IteratorResult<Payload>> {
+  protected pullIn(
+    frame: NextEvent | RunningOperation,
+    scope: RunningOperation,
+  ): Promise<IteratorResult<Payload>> {
     const { source } = this;
-    frame.scope.get(DEADLINE)?.awaited();
-    if (!this.lifecycle.setup.isTracked) return source.next();
+    scope.deadline?.awaited();
+    if (!scope.isTracked) return source.next();
     return frames.run(frame, () => source.next());
   }
 
@@ -92,10 +98,10 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
   }
 
   private interrupt(error?: unknown): void {
-    const { scope } = this.lifecycle;
+    const { scope } = this;
     const reason: unknown = this.requestSignal?.reason;
     if (!scope.ended)
-      scope.abort(reason ?? new DOMException('The stream was closed.', 'AbortError'));
+      scope.interrupt(reason ?? new DOMException('The stream was closed.', 'AbortError'));
     this.close(error);
   }
 }
@@ -103,81 +109,62 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
 /** The payloads of one operation with `@defer` or `@stream`. */
 export class IncrementalStream extends PayloadStream {
   private readonly addsExtensions: boolean;
+  /** Ends the stream with a last payload, while one is being waited for. */
+  private answer: ((result: Payload) => void) | undefined = undefined;
 
-  constructor(lifecycle: Lifecycle, source: AsyncIterable<Payload>, addsExtensions: boolean) {
-    super(lifecycle, source);
+  constructor(scope: RunningOperation, source: AsyncIterable<Payload>, addsExtensions: boolean) {
+    super(scope, source);
     this.addsExtensions = addsExtensions;
+    scope.add({ expire: ignore, stop: (result) => this.answer?.(result) });
   }
 
   protected async pull(): Promise<Step> {
-    const { scope } = this.lifecycle;
+    const { scope } = this;
     const step = await new Promise<IteratorResult<Payload>>((resolve, reject) => {
-      this.lifecycle.onGiveUp((result) => {
-        resolve({ value: { errors: result.errors, hasNext: false } });
+      this.answer = ({ errors }) => {
+        resolve(scope.isAbandoned ? DONE : { value: { errors, hasNext: false } });
         this.dropSource();
-      });
-      this.pullIn(scope).then(resolve, reject);
+      };
+      this.pullIn(scope, scope).then(resolve, reject);
     });
-    this.lifecycle.onGiveUp(undefined);
+    this.answer = undefined;
     if (step.done) return DONE;
-    const payload = this.lifecycle.deliver(step.value);
+    const payload = this.scope.deliver(step.value);
     if (step.value.hasNext && !payload.hasNext) this.dropSource();
     return { done: false, value: this.addsExtensions ? scope.withExtensions(payload) : payload };
   }
 }
 
-/**
- * No host has a hook before an event, and `next()` also covers the wait for one. So the frame is
- * entered around `next()`, and the event's scope begins when its root field is first resolved.
- */
-class PendingEvent implements EventFrame {
-  readonly kind = 'event';
-  scope: Scope;
-  lifecycle: Lifecycle | undefined = undefined;
-  answer: (payload: Payload) => void = ignore;
-  private readonly subscription: Lifecycle;
-
-  constructor(subscription: Lifecycle) {
-    this.subscription = subscription;
-    this.scope = subscription.scope;
-  }
-
-  begin(): void {
-    if (this.lifecycle !== undefined) return;
-    this.lifecycle = this.subscription.openEvent();
-    this.scope = this.lifecycle.scope;
-    this.lifecycle.start();
-    this.lifecycle.onGiveUp((result) => this.answer(result));
-    if (this.subscription.scope.ended) this.lifecycle.end();
-  }
-}
-
 export class SubscriptionStream extends PayloadStream {
-  private event: PendingEvent | undefined = undefined;
+  private upcoming: NextEvent | undefined = undefined;
 
   protected async pull(): Promise<Step> {
-    const subscription = this.lifecycle.scope;
+    const subscription = this.scope;
     // An event with deferred parts keeps its scope until the last of them.
-    const event = (this.event ??= new PendingEvent(this.lifecycle));
-    let isAbandoned = false;
+    const upcoming = (this.upcoming ??= new NextEvent(subscription));
+    let wasStopped = false;
     const step = await new Promise<IteratorResult<Payload>>((resolve, reject) => {
-      event.answer = (value) => {
-        isAbandoned = true;
+      upcoming.answer = (value) => {
+        wasStopped = true;
         resolve({ value });
       };
-      this.pullIn(event).then(resolve, reject);
+      this.pullIn(upcoming, upcoming.current).then(resolve, reject);
     });
+    upcoming.answer = ignore;
     if (step.done) return DONE;
-    const { lifecycle } = event;
-    const payload = lifecycle ? frames.run(event, () => lifecycle.deliver(step.value)) : step.value;
-    if (!payload.hasNext) this.event = undefined;
+    const { event } = upcoming;
+    const payload = event ? frames.run(event, () => event.deliver(step.value)) : step.value;
+    if (!payload.hasNext) this.upcoming = undefined;
     // The host is still stuck in this event, and would queue every later one behind it.
-    if (isAbandoned) this.return().catch(ignore);
-    return { done: false, value: subscription.withExtensions(event.scope.withExtensions(payload)) };
+    if (wasStopped) this.return().catch(ignore);
+    return {
+      done: false,
+      value: subscription.withExtensions(event?.withExtensions(payload) ?? payload),
+    };
   }
 
   protected override close(error?: unknown): void {
-    this.event?.lifecycle?.end(error);
+    this.upcoming?.event?.end(error);
     super.close(error);
   }
 }

@@ -22,12 +22,24 @@ export function httpExtension(http: object): object {
 
 export function emitWarning(warning: Error | string, code?: string): void {
   // By their compatibility date, Workers have no `emitWarning` or one that prints nothing.
-  if (IS_WORKERS) console.warn(warning);
-  else process.emitWarning(warning, { code });
+  if (IS_WORKERS) return console.warn(warning);
+  try {
+    process.emitWarning(warning, { code });
+  } catch {
+    // Node refuses an Error of another realm, as Jest's are.
+    const { message, stack } = typeof warning === 'string' ? new Error(warning) : warning;
+    process.emitWarning(String(message), { code, detail: stack });
+  }
 }
 
 function warn(error: unknown): void {
-  emitWarning(error instanceof Error ? error : new Error(inspectThrown(error)));
+  try {
+    const isError =
+      error instanceof Error || Object.prototype.toString.call(error) === '[object Error]';
+    emitWarning(isError ? (error as Error) : new Error(inspectThrown(error)));
+  } catch {
+    // There is nowhere left to say it, and an observer must not break the request.
+  }
 }
 
 function inspectThrown(thrown: unknown): string {

@@ -2,7 +2,7 @@ import type { Path } from '@sluice/executor';
 import type { ExecutionResult, GraphQLError } from 'graphql';
 import { reportError, type ErrorListener } from '../options/errors.ts';
 import type { FieldCall } from './field-call.ts';
-import type { Batch, Frame } from './frame.ts';
+import type { BatchFrame, Frame } from './frame.ts';
 import type { Scope } from './scope.ts';
 import type { FieldSite } from './site.ts';
 import { stateKey } from './state-key.ts';
@@ -56,9 +56,9 @@ export interface Observer {
     endedAt: number,
     execution: unknown,
   ): void;
-  batchStart?(batch: Batch): void;
-  withinBatch?(batch: Batch, next: () => unknown): unknown;
-  batchEnd?(batch: Batch): void;
+  batchStart?(batch: BatchFrame): void;
+  withinBatch?(batch: BatchFrame, next: () => unknown): unknown;
+  batchEnd?(batch: BatchFrame): void;
   backendCall?(label: string, frame: Frame, reporter: Reporter): void;
   /** Only for one that has `backendCall` too. `HeldCalls` decides which of them count. */
   observedCall?(call: ObservedCall): void;
@@ -82,7 +82,7 @@ export class Events {
   hearsBatches = false;
   hearsBackendCalls = false;
 
-  listen(observer: Observer, onError: ErrorListener | undefined): void {
+  add(observer: Observer, onError: ErrorListener | undefined): void {
     this.listeners.push({ observer, onError });
     if (observer.fieldStart || observer.withinField || observer.fieldEnd) this.hearsFields = true;
     if (observer.plainField) this.hearsPlainFields = true;
@@ -134,7 +134,13 @@ function notify({ observer, onError }: Listener, name: Name, args: unknown[]): v
 
 const EVENTS = stateKey<Events>('events');
 
+const SILENT = new Events();
+
 export function eventsOf(scope: Scope): Events {
+  return scope.get(EVENTS) ?? SILENT;
+}
+
+export function listen(scope: Scope, observer: Observer, onError: ErrorListener | undefined): void {
   if (scope.get(EVENTS) === undefined) scope.set(EVENTS, new Events());
-  return scope.get(EVENTS)!;
+  scope.get(EVENTS)!.add(observer, onError);
 }

@@ -1,6 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Route } from './route.ts';
-import type { Scope } from './scope.ts';
+import type { OperationScope } from './scope.ts';
 import type { FieldSite } from './site.ts';
 
 /** One call of one field: a resolver's four arguments. */
@@ -14,10 +14,9 @@ export interface ResolverCall<Context = unknown> {
 /** One call of one field, from its start until its value has arrived. */
 export interface FieldCall extends ResolverCall {
   readonly kind: 'field';
-  readonly scope: Scope;
+  readonly scope: OperationScope;
   readonly site: FieldSite;
   readonly route: Route;
-  readonly isRootMutation: boolean;
   /** What users' hooks see. It is one object for the whole call, so it can be a key. */
   readonly view: ResolverCall;
 
@@ -33,9 +32,9 @@ export interface FieldCall extends ResolverCall {
 
   /** How many batches it is waiting for. */
   readonly waits: number;
-  /** The promise of the latest of them. A resolver that only returns this need not be followed. */
+  /** The promise of the latest of them. A resolver that only returns this has no work of its own left. */
   awaited: Promise<unknown> | undefined;
-  /** For the scheduler's own use. */
+  /** What the scheduler has noted about it. */
   progress: unknown;
   /** Overlapping waits count once in `waitMs`. */
   beginWait(): void;

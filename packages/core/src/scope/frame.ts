@@ -2,10 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { FieldCall } from './field-call.ts';
 import { processWide } from './process-wide.ts';
 import type { Scope } from './scope.ts';
-import { stateKey } from './state-key.ts';
 
 /** One fetch for many keys, as observers see it. It holds no keys. */
-export interface Batch {
+export interface BatchFrame {
   readonly kind: 'batch';
   readonly loader: string;
   readonly size: number;
@@ -29,28 +28,22 @@ export interface Batch {
   readonly error: unknown;
 }
 
-/** One `next()` of a subscription. Its scope is the subscription's until an event arrives. */
-export interface EventFrame {
-  readonly kind: 'event';
-  readonly scope: Scope;
-  /** Starts the event's own scope, once. */
-  begin(): void;
-}
-
 /** What is running right now. */
-export type Frame = Scope | FieldCall | Batch | EventFrame;
+export type Frame = Scope | FieldCall | BatchFrame;
+
+/** An async context costs more than most resolvers do. This is one that several frames take turns in. */
+export interface SharedFrame {
+  readonly kind: 'shared';
+  readonly current: Frame;
+}
 
 /** Node tracks nothing until the first `run`, so creating the store is free. */
-export const frames = processWide('storage', () => new AsyncLocalStorage<Frame | undefined>());
-
-/** Stands for a call that runs in its scope's async context, without one of its own. */
-export interface RunningCall {
-  current(): FieldCall | undefined;
-}
-
-export const RUNNING_CALL = stateKey<RunningCall>('running call');
+export const frames = processWide(
+  'storage',
+  () => new AsyncLocalStorage<Frame | SharedFrame | undefined>(),
+);
 
 export function currentFrame(): Frame | undefined {
   const frame = frames.getStore();
-  return frame?.kind === 'scope' ? (frame.get(RUNNING_CALL)?.current() ?? frame) : frame;
+  return frame?.kind === 'shared' ? frame.current : frame;
 }

@@ -8,8 +8,10 @@ export class Route {
   readonly parent: Route | undefined;
   readonly key: string;
   readonly depth: number;
-  private readonly children = new Map<string, Route>();
-  private lastChild: Route | undefined = undefined;
+  /** How much work is under way that will bring objects here. The loaders keep this count. */
+  incoming = 0;
+  private firstChild: Route | undefined = undefined;
+  private otherChildren: Map<string, Route> | undefined = undefined;
 
   constructor(parent: Route | undefined, key: string) {
     this.parent = parent;
@@ -28,10 +30,12 @@ export class Route {
   }
 
   child(key: string): Route {
-    if (this.lastChild?.key === key) return this.lastChild;
-    let child = this.children.get(key);
-    if (child === undefined) this.children.set(key, (child = new Route(this, key)));
-    return (this.lastChild = child);
+    const first = (this.firstChild ??= new Route(this, key));
+    if (first.key === key) return first;
+    let child = this.otherChildren?.get(key);
+    if (child === undefined)
+      (this.otherChildren ??= new Map()).set(key, (child = new Route(this, key)));
+    return child;
   }
 }
 

@@ -1,7 +1,8 @@
 import { setMaxListeners } from 'node:events';
+import { onAbort, type Stoppable } from '@sluice/executor';
 import type { ExecutionArgs, ExecutionResult, GraphQLSchema } from 'graphql';
 import type { SelectedOperation } from '../operation/operation.ts';
-import { onAbort } from './abort-listeners.ts';
+import type { Deadline, ItemQuota } from './bounds.ts';
 import { now } from './clock.ts';
 import { emptyState, type StateKey } from './state-key.ts';
 
@@ -16,37 +17,49 @@ export interface Phases {
   validate?: Phase;
 }
 
-/** What an operation and all its subscription events have in common. */
-export interface Run {
+/** The scope of an operation, or of one event of a subscription. */
+export interface OperationScope extends Scope {
   readonly operation: SelectedOperation;
+  readonly parent: OperationScope | undefined;
+  /** An event has none. */
   readonly phases: Phases;
+  /** When parsing began, or else the first phase that there was. */
+  readonly beganAt: number;
   /** The server's schema, whichever one a gate gives to the executor. */
   readonly schema: GraphQLSchema | undefined;
   /** What the executor will get. Missing when the request failed to parse or validate. */
   args: ExecutionArgs | undefined;
   /** Whether a gate answered in the executor's place. */
-  refused: boolean;
+  readonly refused: boolean;
+  /** Adds `extensions[key]` to a copy of the next payload, after any response cache has seen it. */
+  extendResult(key: string, value: unknown): void;
 }
 
 /** The lifetime of one operation, one subscription event, or one job outside GraphQL. */
 export class Scope {
   readonly kind = 'scope';
   readonly scope: Scope = this;
-  /** Missing outside GraphQL. */
-  readonly run: Run | undefined;
+  /** Missing for a job. */
+  readonly operation: SelectedOperation | undefined;
   /** The subscription that this event belongs to. */
   readonly parent: Scope | undefined;
   /** When execution began, which is after parsing, validation and building the context. */
   readonly startedAt: number = now();
   endedAt = 0;
   ended = false;
+  args: ExecutionArgs | undefined = undefined;
+  deadline: Deadline | undefined = undefined;
+  quota: ItemQuota | undefined = undefined;
+  /** Whether it is a query whose client has gone. Nothing more starts then. */
+  isAbandoned = false;
   private readonly state: unknown[] = emptyState();
-  private resultExtensions: Record<string, unknown> | undefined = undefined;
+  private readonly waiting: Stoppable[] = [];
+  private aborted: { readonly reason: unknown } | undefined = undefined;
   private controller: AbortController | undefined = undefined;
   private unlisten: (() => void) | undefined = undefined;
 
-  constructor(run?: Run, parent?: Scope) {
-    this.run = run;
+  constructor(operation?: SelectedOperation, parent?: Scope) {
+    this.operation = operation;
     this.parent = parent;
   }
 
@@ -60,18 +73,7 @@ export class Scope {
 
   /** A subscription's own scope, which lives as long as its stream. */
   get isSubscription(): boolean {
-    return this.parent === undefined && this.run?.operation.type === 'subscription';
-  }
-
-  /** An event is neither parsed nor validated. */
-  get phases(): Phases {
-    return this.parent === undefined ? this.run!.phases : {};
-  }
-
-  /** When parsing began, or else the first phase that there was. */
-  get beganAt(): number {
-    const { parse, validate } = this.phases;
-    return (parse ?? validate ?? this).startedAt;
+    return this.parent === undefined && this.operation?.type === 'subscription';
   }
 
   /** Aborts at the deadline, when the client goes away, and when a stream is closed early. */
@@ -80,53 +82,68 @@ export class Scope {
       this.controller = new AbortController();
       // Each of a thousand resolvers may listen, and that is no leak.
       setMaxListeners(0, this.controller.signal);
-      this.followHostSignals();
+      if (this.aborted !== undefined) this.controller.abort(this.aborted.reason);
+      else this.followHostSignals();
     }
     return this.controller.signal;
   }
 
   abort(reason: unknown): void {
-    (this.controller ??= new AbortController()).abort(reason);
+    this.aborted ??= { reason };
+    this.controller?.abort(reason);
   }
 
-  /** Adds `extensions[key]` to a copy of the next payload, after any response cache has seen it. */
-  extendResult(key: string, value: unknown): void {
-    (this.resultExtensions ??= {})[key] = value;
+  /** Notes something that waits on the scope's behalf, and so must hear of `expire` and `stop`. */
+  add(waiting: Stoppable): void {
+    this.waiting.push(waiting);
   }
 
-  withExtensions<Payload extends ExecutionResult>(payload: Payload): Payload {
-    const added = this.resultExtensions;
-    if (added === undefined) return payload;
-    this.resultExtensions = undefined;
-    // graphql-jit's serializer knows only the operation's own shape.
-    const { stringify: _, ...copy } = payload as Payload & { stringify?: unknown };
-    return { ...copy, extensions: { ...payload.extensions, ...added } } as Payload;
+  /** Fails the fields that are pending. */
+  expire(): void {
+    for (const waiting of this.waiting) waiting.expire();
+  }
+
+  /** Answers with `result` in the place of whatever is still running. */
+  stop(result: ExecutionResult): void {
+    for (const waiting of this.waiting) waiting.stop(result);
   }
 
   end(): void {
     this.ended = true;
     this.endedAt = now();
+    this.deadline?.end();
     this.unlisten?.();
   }
 
+  /** The client has gone, or the host has cancelled the request. */
+  protected interrupt(reason: unknown): void {
+    this.abort(reason);
+  }
+
   // Not `AbortSignal.any`, which on Node 20 breaks the signal of Yoga's request.
-  private followHostSignals(): void {
-    const args = this.run?.args as { signal?: AbortSignal; abortSignal?: AbortSignal } | undefined;
-    const candidates = this.parent
-      ? [this.parent.signal]
-      : [this.run?.operation.request?.signal, args?.signal, args?.abortSignal];
-    const sources = [...new Set(candidates)].filter((source) => source != null);
+  protected followHostSignals(): void {
+    if (this.unlisten !== undefined) return;
+    const own = this.parent?.signal ?? this.operation?.request?.signal;
+    const hosts = this.parent ? undefined : hostSignalOf(this.args);
     const follow = (): void => {
-      const aborted = sources.find((source) => source.aborted);
-      if (aborted) this.abort(aborted.reason);
+      const source = own?.aborted ? own : hosts;
+      if (source?.aborted) this.interrupt(source.reason);
     };
     follow();
     if (this.ended) return;
-    const stops = sources.map((source) => onAbort(source, follow));
+    const stopOwn = own && onAbort(own, follow);
+    const stopHosts = hosts && hosts !== own ? onAbort(hosts, follow) : undefined;
     this.unlisten = () => {
       // The executor may hear of the abort first, and end the scope before our listener runs.
       follow();
-      for (const stop of stops) stop();
+      stopOwn?.();
+      stopHosts?.();
     };
   }
+}
+
+/** The signal with which the host's own executor would cancel an operation. */
+function hostSignalOf(args: ExecutionArgs | undefined): AbortSignal | undefined {
+  const signals = args as { signal?: AbortSignal; abortSignal?: AbortSignal } | undefined;
+  return signals?.signal ?? signals?.abortSignal ?? undefined;
 }

@@ -31,10 +31,9 @@ export class FieldSite {
   readonly isLeaf: boolean;
   readonly listDepth: number;
   readonly hasNonNullItems: boolean;
-  /** What we put in `field.resolve`, if anything. */
+  /** What we last put in `field.resolve`, if anything. */
   wrapper: Resolver | undefined = undefined;
-  /** How many more calls get an async context that nobody has asked for, in case they await. -1 once one has. */
-  probation = 32;
+  private lastSeen: Resolver | undefined;
 
   constructor(type: GraphQLObjectType, field: Field) {
     this.type = type;
@@ -42,6 +41,7 @@ export class FieldSite {
     this.coordinate = `${type.name}.${field.name}`;
     this.returnType = String(field.type);
     this.resolve = unwrap(field.resolve);
+    this.lastSeen = field.resolve;
     this.hasNonNullItems = this.returnType.includes('!]');
     this.isLeaf = isLeafType(getNamedType(field.type));
     let depth = 0;
@@ -56,11 +56,10 @@ export class FieldSite {
     return this.resolve === undefined || this.resolve === defaultFieldResolver;
   }
 
-  /** Takes note of a resolver that was assigned since an earlier server prepared the field. */
+  /** Takes note of a resolver that has been assigned since, as middleware and mocking tools do. */
   refresh(): void {
-    if (this.field.resolve === this.wrapper) return;
-    this.resolve = unwrap(this.field.resolve);
-    this.wrapper = undefined;
+    const { resolve } = this.field;
+    if (resolve !== this.lastSeen) this.resolve = unwrap((this.lastSeen = resolve));
   }
 }
 

@@ -5,26 +5,34 @@ import type {
   OperationDefinitionNode,
 } from 'graphql';
 import type { SelectionContext } from './collect-fields.ts';
-import { compile } from './compile.ts';
+import { Compiler } from './compile.ts';
 import { Outline } from './outline.ts';
 import { SelectionPlan, type FieldPlan } from './plan.ts';
 
-/** The most planned fields that are kept, over all documents. That is some 30 MB. */
-const MAX_FIELDS = 100_000;
-
-/** A field with generated code weighs as much as this many without. */
-const CODE_WEIGHT = 20;
+/** The most planned fields in each of the cache's two halves. Both together are some 30 MB. */
+const MAX_FIELDS = 50_000;
 
 /** An operation, and its root selection for each schema and each outcome of `@skip` and `@include`. */
 export class PlannedOperation extends Outline {
   readonly roots = new WeakMap<GraphQLSchema, Map<string, SelectionPlan>>();
   runs = 0;
+  /** How many fields its plans hold. */
+  size = 0;
 }
 
-/** Plans a selection when its first object arrives, and keeps it for as long as its document. */
+type Plans = WeakMap<DocumentNode, PlannedOperation[]>;
+
+/**
+ * Plans a selection when its first object arrives, and keeps it for as long as its document.
+ *
+ * When the recent half is full it becomes the older half, whose documents move back as they are
+ * used. So only those that have not run for a whole turn are dropped, and none is held strongly.
+ */
 export class PlanCache {
-  private documents = new WeakMap<DocumentNode, PlannedOperation[]>();
-  private fields = 0;
+  private recent: Plans = new WeakMap();
+  private older: Plans = new WeakMap();
+  private recentFields = 0;
+  private readonly compiler = new Compiler();
   private readonly compileAfter: number;
 
   constructor(compileAfter: number) {
@@ -32,8 +40,7 @@ export class PlanCache {
   }
 
   operation(document: DocumentNode, definition: OperationDefinitionNode): PlannedOperation {
-    let operations = this.documents.get(document);
-    if (operations === undefined) this.documents.set(document, (operations = []));
+    const operations = this.recent.get(document) ?? this.promote(document);
     for (const known of operations) if (known.operation === definition) return known;
     const planned = new PlannedOperation(document, definition);
     operations.push(planned);
@@ -42,26 +49,31 @@ export class PlanCache {
 
   root(
     context: SelectionContext,
-    { roots, operation }: PlannedOperation,
+    planned: PlannedOperation,
     variant: string,
     type: GraphQLObjectType,
   ): SelectionPlan {
-    let variants = roots.get(context.schema);
-    if (variants === undefined) roots.set(context.schema, (variants = new Map()));
+    let variants = planned.roots.get(context.schema);
+    if (variants === undefined) planned.roots.set(context.schema, (variants = new Map()));
     let plan = variants.get(variant);
     if (plan === undefined) {
-      variants.set(variant, (plan = new SelectionPlan(context, type, [operation])));
-      this.count(plan.size + 1);
+      variants.set(variant, (plan = new SelectionPlan(context, type, [planned.operation])));
+      this.add(planned, plan);
     }
     return plan;
   }
 
-  below(context: SelectionContext, field: FieldPlan, type: GraphQLObjectType): SelectionPlan {
+  below(
+    context: SelectionContext,
+    planned: PlannedOperation,
+    field: FieldPlan,
+    type: GraphQLObjectType,
+  ): SelectionPlan {
     let plan = field.selections?.get(type);
     if (plan === undefined) {
       plan = new SelectionPlan(context, type, field.nodes);
-      this.count(plan.size + 1);
       (field.selections ??= new Map()).set(type, plan);
+      this.add(planned, plan);
     }
     return plan;
   }
@@ -69,17 +81,28 @@ export class PlanCache {
   /** Generates code for a selection once its document has repeated, and it has had enough objects. */
   used({ runs }: PlannedOperation, plan: SelectionPlan, objects: number): void {
     if (runs < 2 || plan.objects >= this.compileAfter) return;
-    if ((plan.objects += objects) < this.compileAfter) return;
-    compile(plan);
-    this.count(plan.size * CODE_WEIGHT);
+    if ((plan.objects += objects) >= this.compileAfter) this.compiler.compile(plan);
   }
 
-  /** A full cache starts afresh. The documents that matter are soon planned again. */
+  private promote(document: DocumentNode): PlannedOperation[] {
+    let operations = this.older.get(document) ?? [];
+    const size = operations.reduce((sum, planned) => sum + planned.size, 0);
+    // With many `@skip` variables, one document could grow for ever.
+    if (size > MAX_FIELDS) operations = [];
+    else this.count(size);
+    this.recent.set(document, operations);
+    return operations;
+  }
+
+  private add(planned: PlannedOperation, plan: SelectionPlan): void {
+    planned.size += plan.size + 1;
+    this.count(plan.size + 1);
+  }
+
   private count(fields: number): void {
-    this.fields += fields;
-    if (this.fields > MAX_FIELDS) {
-      this.documents = new WeakMap();
-      this.fields = 0;
-    }
+    if ((this.recentFields += fields) <= MAX_FIELDS) return;
+    this.older = this.recent;
+    this.recent = new WeakMap();
+    this.recentFields = fields;
   }
 }

@@ -41,13 +41,15 @@ export type ResultObject = Record<string, unknown>;
 /** Generated versions of a column's busiest methods. */
 export interface FieldCode {
   complete(column: object, row: number, result: ResultObject, value: unknown): void;
-  callEach(column: object, objects: readonly object[], resolver: unknown, watcher: unknown): void;
-  readEach(column: object, objects: readonly object[], resolveProperty: unknown): void;
+  callEach(column: object, objects: readonly object[], resolver: unknown, hooks: unknown): number;
+  readEach(column: object, objects: readonly object[], takeProperty: unknown): void;
 }
 
 /** One response key of a selection. It holds no resolver, so a replaced one is seen at once. */
 export class FieldPlan {
   readonly key: string;
+  /** The key, if it is not the field's name. */
+  readonly alias: string | undefined;
   readonly parentType: GraphQLObjectType;
   readonly definition: FieldDefinition;
   readonly nodes: readonly FieldNode[];
@@ -66,6 +68,7 @@ export class FieldPlan {
     nodes: readonly FieldNode[],
   ) {
     this.key = key;
+    this.alias = key === definition.name ? undefined : key;
     this.parentType = parentType;
     this.definition = definition;
     this.nodes = nodes;

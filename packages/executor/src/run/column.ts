@@ -5,21 +5,27 @@ import type { Position } from '../values/position.ts';
 import { Completer } from './complete.ts';
 import type { Resolver } from './request.ts';
 import type { Response } from './response.ts';
+import type { Watcher } from './seam.ts';
 import { Wait } from './waits.ts';
 
-/** Gets a property that is an object or a function, and returns the field's value. */
-export type PropertyResolver = (property: object, row: number) => unknown;
+/** Gets a property that is an object or a function. Returns true if it has resolved the row itself. */
+export type TakeProperty = (property: object, row: number) => boolean;
 
-/** Is told of each call that a column makes. */
-export interface CallWatcher {
-  /** Returns false if it has resolved the row itself. */
+/** Around each call that `callEach` makes. */
+export interface RowHooks {
+  /** Returns false to stop before this row. */
   before(row: number): boolean;
-  /** Returns what to take for the resolver's value. */
-  after(value: unknown): unknown;
+  /** Returns false if it has completed the row itself. */
+  after(value: unknown): boolean;
 }
 
-/** Gives the value of the row at `index`, or throws. `error` is what the promise was rejected with. */
-type ValueOf = (index: number, error: unknown) => unknown;
+/** Rows that wait for one promise. */
+export interface LaterRows {
+  readonly rows: readonly number[];
+  /** Completes or fails `rows[index]`. One that is not `isWanted` has timed out, or is below a null. */
+  arrive(index: number, isWanted: boolean): void;
+  timedOut(index: number, error: Error): void;
+}
 
 /** One field for all the objects that reached it together. Each object is a row. */
 export class Column {
@@ -36,10 +42,15 @@ export class Column {
 
   /** Throws if the field's arguments are invalid. */
   constructor(response: Response, field: FieldPlan, objects: readonly Position[]) {
+    const { info, request } = response;
     this.field = field;
     this.size = objects.length;
     this.context = response.context;
-    this.createArguments = argumentsFactory(field, response.info.variableValues);
+    this.createArguments = argumentsFactory(
+      field,
+      info.variableValues,
+      request.args.hideSuggestions,
+    );
     this.response = response;
     this.objects = objects;
     this.completer = new Completer(response, field);
@@ -49,35 +60,37 @@ export class Column {
     return this.objects[0].parent === undefined;
   }
 
-  /** Resolves every row as graphql-js would. */
-  resolve(): void {
-    const resolver = this.field.definition.resolve ?? this.response.request.args.fieldResolver;
+  /** Resolves every row as graphql-js would. `own` is the field's resolver. */
+  resolve(own: Resolver | undefined): void {
+    const resolver = own ?? this.response.request.args.fieldResolver;
     if (resolver == null || resolver === defaultFieldResolver) this.readEach(undefined);
     else this.callEach(resolver);
   }
 
-  callEach(resolver: Resolver, watcher?: CallWatcher): void {
+  /** Returns the row before which it stopped. */
+  callEach(resolver: Resolver, hooks?: RowHooks): number {
     const { context, createArguments, field } = this;
-    if (field.code !== undefined) return field.code.callEach(this, this.objects, resolver, watcher);
+    if (field.code !== undefined) return field.code.callEach(this, this.objects, resolver, hooks);
     for (let row = 0; row < this.size; row++) {
-      if (!this.isLive(row) || watcher?.before(row) === false) continue;
+      if (!this.isLive(row)) continue;
+      if (hooks?.before(row) === false) return row;
       try {
         const value = resolver(this.source(row), createArguments(), context, this.info(row));
-        this.complete(row, watcher === undefined ? value : watcher.after(value));
+        if (hooks?.after(value) !== false) this.complete(row, value);
       } catch (error) {
         this.fail(row, error);
       }
     }
+    return this.size;
   }
 
   /** The default resolver, which needs `args` and `info` only for a method. */
-  readEach(resolveProperty: PropertyResolver | undefined): void {
+  readEach(take: TakeProperty | undefined): void {
     const { code, definition } = this.field;
-    if (code !== undefined) return code.readEach(this, this.objects, resolveProperty);
+    if (code !== undefined) return code.readEach(this, this.objects, take);
     const { name } = definition;
     for (let row = 0; row < this.size; row++) {
-      if (this.isLive(row))
-        this.completeProperty(row, read(this.source(row), name), resolveProperty);
+      if (this.isLive(row)) this.completeProperty(row, read(this.source(row), name), take);
     }
   }
 
@@ -100,7 +113,7 @@ export class Column {
 
   /** Enough for a leaf, whose path leads nowhere. As it is not kept, V8 can omit one that goes unread. */
   newInfo(row: number): GraphQLResolveInfo {
-    return this.response.info.build(this.field, this.objects[row].pathTo(this.field.key));
+    return this.completer.infoFor(this.objects[row].pathTo(this.field.key));
   }
 
   /** Takes for one row whatever a resolver may return. */
@@ -111,13 +124,33 @@ export class Column {
     else result[key] = this.completed(row, value);
   }
 
+  /** The same for a value that may be, or hold, something to wait for. */
+  completeWatched(row: number, value: unknown, watcher: Watcher): void {
+    this.completer.watcher = watcher;
+    this.complete(row, value);
+    this.completer.watcher = undefined;
+    watcher.completed();
+  }
+
+  /** Gives rows their values once `promise`, which never fails, is fulfilled. */
+  completeLater(later: LaterRows, promise: Promise<unknown>): void {
+    this.response.waits.add(new RowsWait(this, later), promise);
+  }
+
   fail(row: number, error: unknown): void {
     this.completer.fail(this.field.shape, this.objects[row], this.field.key, error);
   }
 
-  /** One promise for many rows. `valueOf` is asked for each of them once it has settled. */
-  completeLater(rows: readonly number[], promise: Promise<unknown>, valueOf: ValueOf): void {
-    this.response.waits.add(new RowsWait(this, this.response, rows, valueOf), promise);
+  /** Fails a row for the deadline. It costs next to nothing once the errors are only counted. */
+  timeOut(row: number, hasStarted: boolean): Error {
+    const { shape, key, definition } = this.field;
+    if (!hasStarted) this.response.discarder.addField(this.source(row), definition.name);
+    return this.completer.timeOut(shape, this.objects[row], key, hasStarted);
+  }
+
+  /** Handles the promises in a value that will never be completed. */
+  discard(value: unknown): void {
+    this.response.discard(value);
   }
 
   // Generated code calls this method and the next two.
@@ -127,27 +160,17 @@ export class Column {
     return this.completer.value(shape, this.objects[row], key, value, info);
   }
 
-  failToRead(row: number, error: unknown, resolveProperty: PropertyResolver | undefined): void {
-    this.completeProperty(row, thrower(error), resolveProperty);
+  failToRead(row: number, error: unknown, take: TakeProperty | undefined): void {
+    this.completeProperty(row, thrower(error), take);
   }
 
-  completeProperty(
-    row: number,
-    property: unknown,
-    resolveProperty: PropertyResolver | undefined,
-  ): void {
+  completeProperty(row: number, property: unknown, take: TakeProperty | undefined): void {
     try {
-      let value = property;
-      if (resolveProperty !== undefined && isObjectLike(property)) {
-        value = resolveProperty(property, row);
-      } else if (typeof property === 'function') {
-        value = property.call(
-          this.source(row),
-          this.createArguments(),
-          this.context,
-          this.info(row),
-        );
-      }
+      if (take !== undefined && isObjectLike(property) && take(property, row)) return;
+      const value: unknown =
+        typeof property === 'function'
+          ? property.call(this.source(row), this.createArguments(), this.context, this.info(row))
+          : property;
       this.complete(row, value);
     } catch (error) {
       this.fail(row, error);
@@ -172,42 +195,43 @@ function thrower(error: unknown): () => never {
 
 class RowsWait extends Wait {
   private readonly column: Column;
-  private readonly response: Response;
-  private readonly rows: readonly number[];
-  private readonly valueAt: ValueOf;
+  private readonly later: LaterRows;
   /** The rows before this one are no longer needed. */
   private first = 0;
 
-  constructor(column: Column, response: Response, rows: readonly number[], valueAt: ValueOf) {
+  constructor(column: Column, later: LaterRows) {
     super();
     this.column = column;
-    this.response = response;
-    this.rows = rows;
-    this.valueAt = valueAt;
+    this.later = later;
   }
 
   override get lists(): number {
-    return this.column.field.shape.kind === 'list' ? this.rows.length : 0;
+    return this.column.field.shape.kind === 'list' ? this.later.rows.length : 0;
   }
 
   isNeeded(): boolean {
-    const { column, rows } = this;
-    while (this.first < rows.length && !column.isLive(rows[this.first])) this.first++;
+    const { rows } = this.later;
+    while (this.first < rows.length && !this.column.isLive(rows[this.first])) this.first++;
     return this.first < rows.length;
   }
 
   resume(): void {
-    const { column, rows, valueAt } = this;
-    const rejection = this.failed ? this.outcome : undefined;
+    const { column, later, hasExpired } = this;
+    const { rows } = later;
     for (let index = 0; index < rows.length; index++) {
-      const row = rows[index];
       try {
-        const value = valueAt(index, rejection);
-        if (column.isLive(row)) column.complete(row, value);
-        else this.response.discard(value);
+        later.arrive(index, !hasExpired && column.isLive(rows[index]));
       } catch (error) {
-        column.fail(row, error);
+        column.fail(rows[index], error);
       }
     }
+  }
+
+  expire(): void {
+    const { column, later } = this;
+    this.hasExpired = true;
+    later.rows.forEach((row, index) => {
+      if (column.isLive(row)) later.timedOut(index, column.timeOut(row, true));
+    });
   }
 }

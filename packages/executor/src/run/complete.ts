@@ -1,6 +1,7 @@
 import {
   defaultTypeResolver,
   GraphQLError,
+  type FieldNode,
   type GraphQLAbstractType,
   type GraphQLLeafType,
   type GraphQLObjectType,
@@ -9,14 +10,19 @@ import {
 import type { FieldPlan, Shape } from '../plan/plan.ts';
 import { restOf } from '../values/discard.ts';
 import { inspect } from '../values/inspect.ts';
-import { closeUnread, isAsyncIterable, isThenable } from '../values/maybe-async.ts';
-import { Position, type Key } from '../values/position.ts';
+import { adopt, isAsyncIterable, isThenable } from '../values/maybe-async.ts';
+import { Position, type Key, type Path } from '../values/position.ts';
 import { runtimeTypeOf, wrongType } from '../values/runtime-type.ts';
 import type { Response } from './response.ts';
-import { Wait } from './waits.ts';
-
-/** The field's `info`, if a resolver has needed one. */
-type Info = GraphQLResolveInfo | undefined;
+import type { Watcher } from './seam.ts';
+import {
+  ListReader,
+  StepWait,
+  ValueWait,
+  type Completes,
+  type Info,
+  type Step,
+} from './value-waits.ts';
 
 /**
  * Completes the values of one field, as the specification's CompleteValue does, but stops at an
@@ -25,23 +31,28 @@ type Info = GraphQLResolveInfo | undefined;
  * Each method returns what belongs in `parent[key]` for now. That is `null` for a value that is
  * still to come, and which is put there when it does.
  */
-export class Completer {
+export class Completer implements Completes {
   declare readonly response: Response;
   declare readonly field: FieldPlan;
+  /** That of the call whose value is being completed. */
+  declare watcher: Watcher | undefined;
+  declare private nodes: readonly FieldNode[] | undefined;
   declare private serialize: ((value: unknown) => unknown) | undefined;
 
   constructor(response: Response, field: FieldPlan) {
     this.response = response;
     this.field = field;
+    this.watcher = undefined;
+    this.nodes = undefined;
     this.serialize = undefined;
   }
 
   /** Never throws. */
   value(shape: Shape, parent: Position, key: Key, value: unknown, info: Info): unknown {
     try {
-      if (value == null) return shape.nonNull ? this.throwForNull() : null;
+      if (value == null) return shape.nonNull ? this.failForNull(shape, parent, key) : null;
       if (typeof value === 'object' || typeof value === 'function') {
-        if (isThenable(value)) return this.wait(shape, parent, key, value, info, undefined);
+        if (isThenable(value)) return this.later(shape, parent, key, value, info);
         if (value instanceof Error) throw value;
       }
       if (shape.kind === 'leaf') return this.leaf(shape, parent, key, value);
@@ -58,22 +69,42 @@ export class Completer {
     return this.response.fail(this.field, shape, parent, key, error);
   }
 
-  /** Throws unless the list may have `count` more items. */
-  admit(count: number, list: Position): void {
-    const { response } = this;
-    const limit = response.listLimit;
-    if (limit === undefined || this.field.isIntrospection || limit.admits(count, this.field.nodes))
-      return;
-    const error = limit.errorFor(this.infoAt(list.parent!, list.key));
-    if (error !== undefined) throw error;
-    let root = list;
-    while (root.parent !== undefined) root = root.parent;
-    response.nullify(root);
-    throw new Error('The response is too large.');
+  timeOut(shape: Shape, parent: Position, key: Key, hasStarted: boolean): Error {
+    const info = (): GraphQLResolveInfo => this.infoAt(parent, key);
+    return this.response.timeOut(this.field, shape, parent, key, info, hasStarted);
   }
 
-  private throwForNull(): never {
-    throw new Error(`Cannot return null for non-nullable field ${this.coordinate}.`);
+  /** Whether the list may have `count` more items. If not, a null has taken its place. */
+  admits(count: number, shape: Shape, list: Position): boolean {
+    const { response, field } = this;
+    const { seam } = response;
+    if (seam === undefined || field.isIntrospection) return true;
+    if (seam.listLimit?.admits(count, field.nodes) === false) {
+      let root = list;
+      while (root.parent !== undefined) root = root.parent;
+      response.nullify(root);
+    } else if (seam.deadline?.admits(count) === false) {
+      this.timeOut(shape, list.parent!, list.key, false);
+    } else {
+      return true;
+    }
+    response.nullify(list);
+    return false;
+  }
+
+  infoFor(path: Path): GraphQLResolveInfo {
+    const { info } = this.response;
+    return info.build(this.field, (this.nodes ??= info.nodesOf(this.field)), path);
+  }
+
+  private failForNull(shape: Shape, parent: Position, key: Key): null {
+    const message = `Cannot return null for non-nullable field ${this.coordinate}.`;
+    return this.fail(
+      shape,
+      parent,
+      key,
+      this.response.errors.isFull ? message : new Error(message),
+    );
   }
 
   private leaf(shape: Shape, parent: Position, key: Key, value: unknown): unknown {
@@ -92,7 +123,7 @@ export class Completer {
       );
     }
     if (!isThenable(serialized)) return serialized;
-    return this.wait(shape, parent, key, serialized, undefined, itself);
+    return this.step(shape, parent, key, serialized, itself, undefined);
   }
 
   private list(shape: Shape, parent: Position, key: Key, value: unknown, info: Info): unknown {
@@ -100,18 +131,16 @@ export class Completer {
     const result: unknown[] = [];
     const path = typeof key === 'string' ? info?.path : undefined;
     const list = new Position(parent, key, shape.nonNull, undefined, undefined, result, path);
-    if (!Array.isArray(value) && response.request.host.takesAsyncLists && isAsyncIterable(value)) {
-      new ItemWait(this, shape, list, value[Symbol.asyncIterator](), info).pull();
-      return result;
-    }
     if (Array.isArray(value)) {
-      this.admit(value.length, list);
+      if (!this.admits(value.length, shape, list)) return response.discard(value);
       for (let index = 0; index < value.length; index++) {
         if (list.isNulled) response.discard(value[index]);
         else result[index] = this.value(shape.of as Shape, list, index, value[index], info);
       }
+    } else if (response.request.host.takesAsyncLists && isAsyncIterable(value)) {
+      new ListReader(this, shape, list, value, info).pull();
     } else {
-      this.iterate(shape.of as Shape, list, value as Iterable<unknown>, info);
+      this.iterate(shape, list, value as Iterable<unknown>, info);
     }
     return list.isNulled ? null : result;
   }
@@ -126,8 +155,11 @@ export class Completer {
     let index = 0;
     try {
       for (const item of { [Symbol.iterator]: () => iterator }) {
-        this.admit(1, list);
-        list.result[index] = this.value(shape, list, index++, item, info);
+        if (this.admits(1, shape, list)) {
+          list.result[index] = this.value(shape.of as Shape, list, index++, item, info);
+        } else {
+          this.response.discard(item);
+        }
         if (list.isNulled) return void this.response.discard([items, restOf(iterator)]);
       }
     } catch (error) {
@@ -149,7 +181,7 @@ export class Completer {
     const next = (name: unknown): unknown =>
       this.ofType(shape, parent, key, value, info, runtimeTypeOf(name, abstract, value, info));
     const name: unknown = resolveType(value, context, info, abstract);
-    return isThenable(name) ? this.wait(shape, parent, key, name, info, next, value) : next(name);
+    return isThenable(name) ? this.step(shape, parent, key, name, next, value) : next(name);
   }
 
   private ofType(
@@ -178,7 +210,7 @@ export class Completer {
       return this.object(shape, parent, key, value, info, type);
     };
     const is: unknown = type.isTypeOf!(value, this.response.context, info);
-    return isThenable(is) ? this.wait(shape, parent, key, is, info, next, value) : next(is);
+    return isThenable(is) ? this.step(shape, parent, key, is, next, value) : next(is);
   }
 
   private object(
@@ -196,16 +228,29 @@ export class Completer {
     return result;
   }
 
-  private wait(
+  private later(
     shape: Shape,
     parent: Position,
     key: Key,
-    promise: PromiseLike<unknown>,
+    thenable: PromiseLike<unknown>,
     info: Info,
-    next: Next | undefined,
-    held?: unknown,
   ): null {
-    this.response.waits.add(new ValueWait(this, shape, parent, key, info, next, held), promise);
+    const promise = this.watcher?.start(thenable) ?? adopt(thenable);
+    this.response.waits.add(new ValueWait(this, shape, parent, key, info, thenable), promise);
+    return null;
+  }
+
+  private step(
+    shape: Shape,
+    parent: Position,
+    key: Key,
+    thenable: PromiseLike<unknown>,
+    next: Step,
+    held: unknown,
+  ): null {
+    const promise = adopt(thenable);
+    if (shape.kind !== 'leaf') this.response.seam?.expectObject(parent.pathTo(key), promise);
+    this.response.waits.add(new StepWait(this, shape, parent, key, next, held), promise);
     return null;
   }
 
@@ -213,7 +258,7 @@ export class Completer {
   private infoAt(parent: Position, key: Key): GraphQLResolveInfo {
     let path = parent.pathTo(key);
     while (typeof path.key === 'number') path = path.prev!;
-    return this.response.info.build(this.field, path);
+    return this.infoFor(path);
   }
 
   private get coordinate(): string {
@@ -221,119 +266,4 @@ export class Completer {
   }
 }
 
-type Next = (value: unknown) => unknown;
-
-const itself: Next = (value) => value;
-
-/** A promised value, or with `next` a later step of completing the value that is `held`. */
-export class ValueWait extends Wait {
-  declare readonly parent: Position;
-  declare private readonly completer: Completer;
-  declare private readonly shape: Shape;
-  declare private readonly key: Key;
-  declare private readonly info: Info;
-  declare private readonly next: Next | undefined;
-  declare private readonly held: unknown;
-
-  constructor(
-    completer: Completer,
-    shape: Shape,
-    parent: Position,
-    key: Key,
-    info: Info,
-    next: Next | undefined,
-    held: unknown,
-  ) {
-    super();
-    this.completer = completer;
-    this.shape = shape;
-    this.parent = parent;
-    this.key = key;
-    this.info = info;
-    this.next = next;
-    this.held = held;
-  }
-
-  override get lists(): number {
-    return this.shape.kind === 'list' ? 1 : 0;
-  }
-
-  isNeeded(): boolean {
-    return this.completer.response.isLive(this.parent);
-  }
-
-  resume(): void {
-    const { completer, shape, parent, key, outcome, next } = this;
-    if (!this.isNeeded()) {
-      if (shape.kind === 'list') closeUnread(outcome);
-      return void completer.response.discard([outcome, this.held]);
-    }
-    try {
-      if (this.failed) throw outcome;
-      parent.result[key] = next
-        ? next(outcome)
-        : completer.value(shape, parent, key, outcome, this.info);
-    } catch (error) {
-      completer.response.discard(this.held);
-      completer.fail(shape, parent, key, error);
-    }
-  }
-}
-
-/** The next item of a list that is an asynchronous iterable. */
-class ItemWait extends Wait {
-  private readonly completer: Completer;
-  private readonly shape: Shape;
-  private readonly list: Position;
-  private readonly iterator: AsyncIterator<unknown>;
-  private readonly info: Info;
-  private isClosed = false;
-
-  constructor(
-    completer: Completer,
-    shape: Shape,
-    list: Position,
-    iterator: AsyncIterator<unknown>,
-    info: Info,
-  ) {
-    super();
-    this.completer = completer;
-    this.shape = shape;
-    this.list = list;
-    this.iterator = iterator;
-    this.info = info;
-  }
-
-  pull(): void {
-    const step = new Promise((resolve) => resolve(this.iterator.next()));
-    this.completer.response.waits.add(this, step);
-  }
-
-  isNeeded(): boolean {
-    return this.completer.response.isLive(this.list);
-  }
-
-  resume(): void {
-    const { completer, shape, list, iterator, info } = this;
-    try {
-      if (this.failed) throw this.outcome;
-      const { done, value } = this.outcome as IteratorResult<unknown>;
-      if (done) return;
-      completer.admit(1, list);
-      const index = list.result.length as number;
-      list.result[index] = this.isNeeded()
-        ? completer.value(shape.of as Shape, list, index, value, info)
-        : completer.response.discard(value);
-      if (this.isNeeded()) return new ItemWait(completer, shape, list, iterator, info).pull();
-    } catch (error) {
-      if (this.isNeeded()) completer.fail(shape, list.parent!, list.key, error);
-      completer.response.nullify(list);
-    }
-    this.cancel();
-  }
-
-  override cancel(): void {
-    if (!this.isClosed) closeUnread({ [Symbol.asyncIterator]: () => this.iterator });
-    this.isClosed = true;
-  }
-}
+const itself: Step = (value) => value;

@@ -1,24 +1,14 @@
 import * as graphql from 'graphql';
 import type { ExecutionResult, GraphQLError } from 'graphql';
 import type { FieldPlan, SelectionPlan } from '../plan/plan.ts';
+import { onAbort } from '../values/abort-listeners.ts';
 import { ignore, whenIdle } from '../values/maybe-async.ts';
 import { Position } from '../values/position.ts';
 import { Column } from './column.ts';
-import { ValueWait } from './complete.ts';
-import { MAX_PENDING_LISTS, type ListLimit } from './list-limit.ts';
 import type { Request } from './request.ts';
 import { Response, type Group } from './response.ts';
-import type { Wait } from './waits.ts';
-
-/** Gives every row of a column its value, through the column's methods. It must not throw. */
-type ColumnResolver = (column: Column) => void;
-
-/** How one operation or event is run. */
-export interface Seam {
-  /** Default: each column resolves as graphql-js would. */
-  readonly resolveColumn?: ColumnResolver | undefined;
-  readonly listLimit?: ListLimit | undefined;
-}
+import { MAX_PENDING_LISTS, type Seam, type Stoppable } from './seam.ts';
+import { StepWait, ValueWait } from './value-waits.ts';
 
 /**
  * A longer column is run in slices, each with all that is below it. Its rows then stay in the
@@ -33,22 +23,22 @@ export function planRoot(response: Response): SelectionPlan {
 }
 
 /** Runs a query, a mutation or one event of a subscription: one column after another. */
-export class Execution {
+export class Execution implements Stoppable {
   private readonly response: Response;
-  private readonly resolveColumn: ColumnResolver | undefined;
+  private readonly seam: Seam<Column> | undefined;
   private readonly isSerial: boolean;
   private readonly stack: Group[] = [];
   private root!: Position;
   /** The root selection of a mutation, whose fields each wait for all that came before. */
   private serial: Group | undefined = undefined;
   private hasEnded = false;
+  private unlisten: () => void = ignore;
   private resolve: (result: ExecutionResult | Promise<ExecutionResult>) => void = ignore;
   private reject: (error: unknown) => void = ignore;
 
-  constructor(request: Request, rootValue: unknown, seam: Seam | undefined) {
-    const proceed = (arrived: readonly Wait[]): void => this.proceed(arrived);
-    this.response = new Response(request, rootValue, seam?.listLimit, proceed);
-    this.resolveColumn = seam?.resolveColumn;
+  constructor(request: Request, rootValue: unknown, seam: Seam<Column> | undefined) {
+    this.response = new Response(request, rootValue, seam, this.resume);
+    this.seam = seam;
     this.isSerial = request.planned.operation.operation === 'mutation';
   }
 
@@ -72,39 +62,62 @@ export class Execution {
     return new Promise((resolve, reject) => {
       this.resolve = resolve;
       this.reject = reject;
-      response.request.signal?.addEventListener('abort', this);
+      const { signal } = response.request;
+      if (signal !== undefined) this.unlisten = onAbort(signal, () => this.aborted());
+      this.seam?.suspended(this);
     });
   }
 
+  /** A microtask later, so that a promise that settled behind a blocking resolver gets through. */
+  expire(): void {
+    queueMicrotask(() => {
+      this.response.waits.expire();
+      this.resume();
+    });
+  }
+
+  stop(result: ExecutionResult): void {
+    if (this.hasEnded) return;
+    this.cancel(result.errors?.[0]);
+    this.resolve(result);
+  }
+
   /** The request was cancelled. Yoga lets a root field of a mutation finish first. */
-  handleEvent(): void {
+  private aborted(): void {
     const { waits, request } = this.response;
     const { oldest } = waits;
     const isWriting = this.isSerial && oldest instanceof ValueWait && oldest.parent === this.root;
-    if (!(isWriting && request.host.isYoga)) queueMicrotask(() => this.proceed([]));
+    if (!(isWriting && request.host.isYoga)) queueMicrotask(this.resume);
   }
 
-  private proceed(arrived: readonly Wait[]): void {
+  private readonly resume = (): void =>
+    this.seam === undefined ? this.proceed() : this.seam.resume(this.proceed);
+
+  private readonly proceed = (): void => {
     try {
-      for (const wait of arrived) wait.resume();
+      this.response.waits.resumeArrived();
       if (!this.hasEnded && this.advance()) this.resolve(this.deliver());
     } catch (error) {
       this.reject(error);
     }
-  }
+  };
 
   /** Runs every column that can run, and says whether the response is complete. */
   private advance(): boolean {
     const { response, stack, serial } = this;
-    const { waits, listLimit } = response;
+    const { waits } = response;
+    const isBounded = (this.seam?.listLimit ?? this.seam?.deadline) !== undefined;
     const { plans, planned } = response.request;
     for (;;) {
       // The objects below a column come before its next sibling, as in graphql-js.
       response.takeGroups(stack);
       if (response.request.signal?.aborted) this.abort();
       const group = stack.at(-1) ?? (waits.oldest ? undefined : serial);
-      if (group === undefined) return waits.oldest === undefined;
-      if (waits.lists >= MAX_PENDING_LISTS && listLimit && waits.oldest) return false;
+      if (waits.oldest && (!group || (waits.lists >= MAX_PENDING_LISTS && isBounded))) {
+        if (this.seam?.deadline?.hasExpired && !(waits.oldest instanceof StepWait)) this.expire();
+        return false;
+      }
+      if (group === undefined) return true;
       if (group.objects.length > MAX_ROWS) {
         this.slice(stack.pop()!);
         continue;
@@ -140,8 +153,8 @@ export class Execution {
       for (const object of objects) response.fail(field, field.shape, object, field.key, error);
       return;
     }
-    if (this.resolveColumn === undefined) column.resolve();
-    else this.resolveColumn(column);
+    if (this.seam === undefined || field.isIntrospection) column.resolve(field.definition.resolve);
+    else this.seam.resolveColumn(column);
   }
 
   private discardNulled(objects: readonly Position[]): void {
@@ -154,27 +167,34 @@ export class Execution {
    * result is out, as in graphql 16, so that they do not run into the request's clean-up.
    */
   private deliver(): ExecutionResult | Promise<ExecutionResult> {
-    const result = this.end();
-    if (this.response.waits.areAllSettled) return result;
-    return new Promise((resolve) => whenIdle(() => resolve(result)));
+    this.hasEnded = true;
+    if (this.response.waits.areAllResumed || this.seam?.deadline?.hasExpired) return this.end();
+    return new Promise((resolve) => whenIdle(() => resolve(this.end())));
   }
 
   private end(reason?: unknown): ExecutionResult {
-    const { errors, request, info } = this.response;
-    const data = this.root.isNulled ? null : this.root.result;
+    const { response, root } = this;
     this.hasEnded = true;
-    request.signal?.removeEventListener('abort', this);
-    info.end(reason);
-    return errors.length === 0 ? { data } : { errors, data };
+    this.unlisten();
+    const result = response.resultOf(root.isNulled ? null : root.result);
+    response.info.end(reason);
+    return result;
+  }
+
+  /** Returns the result so far. */
+  private cancel(reason: unknown): ExecutionResult {
+    const { response, stack } = this;
+    const partial = this.end(reason);
+    response.nullify(this.root);
+    response.waits.cancel();
+    response.takeGroups(stack);
+    for (const { objects } of stack) this.discardNulled(objects);
+    return partial;
   }
 
   private abort(): never {
-    const { response } = this;
-    const { signal, host } = response.request;
-    const partial = this.end(signal!.reason);
-    response.nullify(this.root);
-    response.waits.cancel();
-    for (const { objects } of this.stack) this.discardNulled(objects);
+    const { signal, host } = this.response.request;
+    const partial = this.cancel(signal!.reason);
     if (host.isYoga) throw signal!.reason;
     throw new (Reflect.get(graphql, 'AbortedGraphQLExecutionError'))(signal!.reason, partial);
   }

@@ -3,6 +3,8 @@ import {
   getVariableValues,
   validateSchema,
   type ExecutionArgs,
+  type ExecutionResult,
+  type GraphQLError,
   type GraphQLFieldResolver,
   type GraphQLResolveInfo,
 } from 'graphql';
@@ -14,7 +16,8 @@ type VariableValues = GraphQLResolveInfo['variableValues'];
 
 /** An operation that is ready to run. The events of a subscription share it. */
 export interface Request {
-  readonly args: ExecutionArgs;
+  readonly args: HostArgs;
+  readonly maxErrors: number;
   readonly host: HostTraits;
   readonly plans: PlanCache;
   readonly planned: PlannedOperation;
@@ -28,42 +31,50 @@ interface HostArgs extends ExecutionArgs {
   readonly signal?: AbortSignal;
   readonly abortSignal?: AbortSignal;
   readonly hooks?: unknown;
+  readonly hideSuggestions?: boolean | null | undefined;
   readonly schemaCoordinateInErrors?: boolean;
 }
 
 /** graphql 16 answers with `coerced`, and graphql 17 with `variableValues`, which holds it. */
 interface Coercion {
-  readonly errors?: unknown;
+  readonly errors?: readonly GraphQLError[];
   readonly coerced?: VariableValues;
   readonly variableValues?: VariableValues & { readonly coerced: VariableValues };
 }
 
 /**
  * Returns nothing for what the host has to run, or to refuse: each host has its own words, codes
- * and HTTP status for a bad request.
+ * and HTTP status for a bad request. `subscribes` is whether the host's `subscribe` was called.
  */
 export function prepareRequest(
   args: HostArgs,
   host: HostTraits,
-  plans: PlanCache,
-): Request | undefined {
-  const { schema, document, variableValues: inputs } = args;
+  subscribes: boolean,
+  { plans, maxErrors }: Pick<Request, 'plans' | 'maxErrors'>,
+): Request | ExecutionResult | undefined {
+  const { schema, document, variableValues: inputs, hideSuggestions } = args;
   const signal = (host.signalName && args[host.signalName]) ?? undefined;
-  if (!schema || !document || (inputs != null && typeof inputs !== 'object')) return undefined;
+  if (!schema || !document?.definitions || (inputs != null && typeof inputs !== 'object'))
+    return undefined;
   if (signal?.aborted || args.hooks || args.schemaCoordinateInErrors) return undefined;
   if (validateSchema(schema).length > 0) return undefined;
   const operation = getOperationAST(document, args.operationName);
   if (!operation || !schema.getRootType(operation.operation)) return undefined;
+  // Yoga's `execute` opens a subscription. That of graphql-js runs it as one event.
+  if (operation.operation === 'subscription' ? host.isYoga && !subscribes : subscribes)
+    return undefined;
+  const planned = plans.operation(document, operation);
+  if (planned.needsHost(inputs ?? {})) return undefined;
 
   const definitions = operation.variableDefinitions ?? [];
-  const coercion = getVariableValues(schema, definitions, inputs ?? {}, ONE_ERROR) as Coercion;
-  if (coercion.errors) return undefined;
+  const options = {
+    maxErrors: args.options?.maxCoercionErrors ?? 50,
+    hideSuggestions: hideSuggestions === true,
+  };
+  const coercion = getVariableValues(schema, definitions, inputs ?? {}, options) as Coercion;
+  if (coercion.errors) return host.isYoga ? undefined : { errors: coercion.errors };
   const coerced = coercion.coerced ?? coercion.variableValues!.coerced;
-  const planned = plans.operation(document, operation);
-  if (planned.needsHost(coerced)) return undefined;
   const variant = planned.variantFor(coerced);
   const variableValues = coercion.variableValues ?? coerced;
-  return { args, host, plans, planned, variant, variableValues, signal };
+  return { args, maxErrors, host, plans, planned, variant, variableValues, signal };
 }
-
-const ONE_ERROR = { maxErrors: 1 };

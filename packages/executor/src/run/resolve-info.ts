@@ -1,4 +1,4 @@
-import type { GraphQLResolveInfo } from 'graphql';
+import type { FieldNode, GraphQLResolveInfo } from 'graphql';
 import { IS_GRAPHQL_17 } from '../host/traits.ts';
 import type { FieldPlan } from '../plan/plan.ts';
 import { ignore, isThenable } from '../values/maybe-async.ts';
@@ -10,7 +10,10 @@ interface AsyncHelpers {
   track(values: readonly unknown[]): void;
 }
 
-/** Makes each call's `info`, with exactly the properties that the host's has. */
+/**
+ * Makes each call's `info`, with exactly the properties that the host's has. Resolvers use its
+ * objects as keys of per-request caches, so those that graphql makes anew are never the plan's own.
+ */
 export class InfoBuilder {
   readonly schema: GraphQLResolveInfo['schema'];
   readonly fragments: GraphQLResolveInfo['fragments'];
@@ -19,22 +22,33 @@ export class InfoBuilder {
   readonly variableValues: GraphQLResolveInfo['variableValues'];
   private readonly request: Request;
   private readonly isYoga: boolean;
+  private nodes: Map<FieldPlan, readonly FieldNode[]> | undefined = undefined;
   private helpers: AsyncHelpers | undefined = undefined;
   private controller: AbortController | undefined = undefined;
   private ending: { reason: unknown } | undefined = undefined;
 
   constructor(request: Request, rootValue: unknown) {
     this.schema = request.args.schema;
-    this.fragments = request.planned.fragments;
+    this.fragments = Object.assign(Object.create(null), request.planned.fragments);
     this.rootValue = rootValue;
     this.operation = request.planned.operation;
-    this.variableValues = request.variableValues;
+    // graphql 16 coerces them again for each event.
+    const isEvent = this.operation.operation === 'subscription' && request.host.isGraphQL16;
+    this.variableValues = isEvent ? { ...request.variableValues } : request.variableValues;
     this.request = request;
     this.isYoga = request.host.isYoga;
   }
 
+  /** One array for all the calls of a field in this execution. */
+  nodesOf(field: FieldPlan): readonly FieldNode[] {
+    let nodes = this.nodes?.get(field);
+    if (nodes === undefined) (this.nodes ??= new Map()).set(field, (nodes = [...field.nodes]));
+    return nodes;
+  }
+
   /** Whole literals, as adding to an object would cost every call a second allocation. */
-  build({ definition, nodes: fieldNodes, parentType }: FieldPlan, path: Path): GraphQLResolveInfo {
+  build(field: FieldPlan, fieldNodes: readonly FieldNode[], path: Path): GraphQLResolveInfo {
+    const { definition, parentType } = field;
     const { name: fieldName, type: returnType } = definition;
     const { schema, fragments, rootValue, operation, variableValues } = this;
     const { getAbortSignal, getAsyncHelpers } = this;

@@ -5,19 +5,24 @@ import {
   type ExecutionResult,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { IS_GRAPHQL_17 } from '../host/traits.ts';
 import type { FieldPlan } from '../plan/plan.ts';
+import { onAbort } from '../values/abort-listeners.ts';
 import { argumentsFactory } from '../values/arguments.ts';
 import { inspect } from '../values/inspect.ts';
-import { adopt, closeUnread, ignore, isAsyncIterable, isThenable } from '../values/maybe-async.ts';
+import {
+  adopt,
+  ASYNC_DISPOSE,
+  closeUnread,
+  ignore,
+  isAsyncIterable,
+  isThenable,
+} from '../values/maybe-async.ts';
 import { planRoot } from './execution.ts';
 import type { Request } from './request.ts';
 import { Response } from './response.ts';
 
 type ExecuteEvent = (event: unknown) => ExecutionResult | Promise<ExecutionResult>;
 type Subscription = ExecutionResult | AsyncIterableIterator<ExecutionResult>;
-
-const ASYNC_DISPOSE = Reflect.get(Symbol, 'asyncDispose') ?? Symbol.for('Symbol.asyncDispose');
 
 /** Returns nothing if the operation selects no field to subscribe to, which the host will report. */
 export function subscribe(
@@ -29,36 +34,36 @@ export function subscribe(
   const field = rootFieldOf(response);
   if (field === undefined) return undefined;
   const path = { prev: undefined, key: field.key, typename: field.parentType.name };
-  const info = response.info.build(field, path);
+  const info = response.info.build(field, response.info.nodesOf(field), path);
   // Until there is an event, graphql 17 too gives the request's own signal.
   if ('getAbortSignal' in info) info.getAbortSignal = () => signal;
 
   const refuse = (error: unknown): Subscription => ({
     errors: [locatedError(error, field.nodes, [field.key])],
   });
-  const accept = (source: unknown): Subscription => {
+  const accept = (source: unknown): Subscription | Promise<never> => {
     if (signal?.aborted) closeUnread(source);
     if (signal?.aborted) return refuse(signal.reason);
     if (source instanceof Error) return refuse(source);
     if (isAsyncIterable(source)) return mapEvents(request, source, executeEvent);
     const message = `Subscription field must return Async Iterable. Received: ${inspect(source)}.`;
-    if (host.isYoga || IS_GRAPHQL_17) return refuse(new GraphQLError(message));
-    throw new Error(message);
+    return host.isGraphQL16
+      ? Promise.reject(new Error(message))
+      : refuse(new GraphQLError(message));
   };
 
   let opening: unknown;
   try {
     opening = openSource(request, field, info);
   } catch (error) {
-    opening = Promise.reject(error);
+    return refuse(error);
   }
-  if (!isThenable(opening)) return Promise.resolve(opening).then(accept);
+  if (!isThenable(opening)) return accept(opening);
   const opened = adopt(opening).then(accept, refuse);
   if (signal === undefined || host.isYoga) return opened;
   return new Promise((resolve, reject) => {
-    const onAbort = (): void => resolve(refuse(signal.reason));
-    signal.addEventListener('abort', onAbort);
-    void opened.then(resolve, reject).finally(() => signal.removeEventListener('abort', onAbort));
+    const unlisten = onAbort(signal, () => resolve(refuse(signal.reason)));
+    void opened.then(resolve, reject).finally(unlisten);
   });
 }
 
@@ -72,7 +77,7 @@ function rootFieldOf(response: Response): FieldPlan | undefined {
 
 function openSource({ args }: Request, field: FieldPlan, info: GraphQLResolveInfo): unknown {
   const open = field.definition.subscribe ?? args.subscribeFieldResolver ?? defaultFieldResolver;
-  const createArguments = argumentsFactory(field, info.variableValues);
+  const createArguments = argumentsFactory(field, info.variableValues, args.hideSuggestions);
   return open(args.rootValue, createArguments(), args.contextValue, info);
 }
 
@@ -85,14 +90,14 @@ function mapEvents(
   const events = source[Symbol.asyncIterator]();
   const waiting = new Set<(reason: unknown) => void>();
   let closing: Promise<unknown> | undefined;
-  const onAbort = (): void => {
+  const aborted = (): void => {
     if (host.isYoga) close().catch(ignore);
     else for (const reject of waiting) reject(signal!.reason);
   };
-  signal?.addEventListener('abort', onAbort);
+  const unlisten = signal ? onAbort(signal, aborted) : ignore;
 
   async function close(): Promise<IteratorResult<ExecutionResult>> {
-    signal?.removeEventListener('abort', onAbort);
+    unlisten();
     await (closing ??= Promise.resolve(events.return?.()));
     return { done: true, value: undefined };
   }
@@ -102,13 +107,13 @@ function mapEvents(
     try {
       step = (await pull()) as IteratorResult<unknown>;
     } catch (error) {
-      signal?.removeEventListener('abort', onAbort);
+      unlisten();
       if (!host.isYoga) throw error;
       close().catch(ignore);
       throw locate(error);
     }
     if (step.done) {
-      signal?.removeEventListener('abort', onAbort);
+      unlisten();
       return { done: true, value: undefined };
     }
     try {

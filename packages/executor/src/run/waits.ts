@@ -1,10 +1,10 @@
-import { adopt } from '../values/maybe-async.ts';
-
 const resolved = Promise.resolve();
 
 /** What the executor does once a promise has settled. */
 export abstract class Wait {
   hasSettled = false;
+  /** Whether the deadline failed it first. */
+  hasExpired = false;
   failed = false;
   /** The value, or the error if it `failed`. */
   outcome: unknown = undefined;
@@ -16,14 +16,15 @@ export abstract class Wait {
 
   /** False once a null has taken the place that it would fill. */
   abstract isNeeded(): boolean;
-  /** Called also when it is no longer needed. */
+  /** Called a moment after it has settled, also when it has expired or is no longer needed. */
   abstract resume(): void;
-  /** The operation was cancelled before it settled. */
+  /** Fails its place for the deadline, and sets `hasExpired`. */
+  abstract expire(): void;
+  /** Called at the very moment when it settles. */
+  settled(): void {}
+  /** The operation was stopped before it settled. */
   cancel(): void {}
 }
-
-/** Resumes waits that have settled, and goes on from there. Must not throw. */
-export type Proceed = (arrived: readonly Wait[]) => void;
 
 /**
  * The promises that an execution is waiting for.
@@ -35,19 +36,20 @@ export type Proceed = (arrived: readonly Wait[]) => void;
 export class Waits {
   /** How many lists the unsettled waits will bring. */
   lists = 0;
-  private readonly proceed: Proceed;
+  /** Calls `resumeArrived` and goes on from there. It does not throw. */
+  private readonly proceed: () => void;
   private all: Wait[] = [];
   /** The waits before this one have settled, or are no longer needed. */
   private first = 0;
   private unsettled = 0;
   private arrived: Wait[] = [];
 
-  constructor(proceed: Proceed) {
+  constructor(proceed: () => void) {
     this.proceed = proceed;
   }
 
-  add(wait: Wait, thenable: PromiseLike<unknown>): void {
-    void adopt(thenable).then(
+  add(wait: Wait, promise: Promise<unknown>): void {
+    void promise.then(
       (value) => this.settle(wait, false, value),
       (error: unknown) => this.settle(wait, true, error),
     );
@@ -56,17 +58,30 @@ export class Waits {
     this.lists += wait.lists;
   }
 
-  get areAllSettled(): boolean {
-    return this.unsettled === 0;
+  get areAllResumed(): boolean {
+    return this.unsettled === 0 && this.arrived.length === 0;
   }
 
   /** The earliest wait that the response still needs. */
   get oldest(): Wait | undefined {
     for (const { all } = this; this.first < all.length; this.first++) {
-      const wait = all[this.first];
-      if (!wait.hasSettled && wait.isNeeded()) return wait;
+      if (isPending(all[this.first])) return all[this.first];
     }
     return undefined;
+  }
+
+  resumeArrived(): void {
+    try {
+      for (const wait of this.arrived) wait.resume();
+    } finally {
+      this.arrived = [];
+    }
+  }
+
+  expire(): void {
+    for (let at = this.first; at < this.all.length; at++) {
+      if (isPending(this.all[at])) this.all[at].expire();
+    }
   }
 
   cancel(): void {
@@ -77,21 +92,19 @@ export class Waits {
     wait.hasSettled = true;
     wait.failed = failed;
     wait.outcome = outcome;
+    wait.settled();
     this.lists -= wait.lists;
     this.arrived.push(wait);
     if (--this.unsettled === 0) {
       this.all = [];
       this.first = 0;
-      this.resumeArrived();
+      this.proceed();
     } else if (this.arrived.length === 1) {
-      void resolved.then(() => this.resumeArrived());
+      void resolved.then(() => this.arrived.length > 0 && this.proceed());
     }
   }
+}
 
-  private resumeArrived(): void {
-    const { arrived } = this;
-    if (arrived.length === 0) return;
-    this.arrived = [];
-    this.proceed(arrived);
-  }
+function isPending(wait: Wait): boolean {
+  return !wait.hasSettled && !wait.hasExpired && wait.isNeeded();
 }

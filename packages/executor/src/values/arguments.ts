@@ -5,6 +5,9 @@ import type { FieldPlan } from '../plan/plan.ts';
 
 export type Arguments = Record<string, unknown>;
 
+/** graphql 17 takes more arguments than graphql 16, which ignores them. */
+const coerceArguments = getArgumentValues as (...args: unknown[]) => Arguments;
+
 /** With or without a prototype, as the hosts of this version of graphql have them. */
 const noArguments: () => Arguments = IS_GRAPHQL_17 ? () => Object.create(null) : () => ({});
 
@@ -15,12 +18,14 @@ const noArguments: () => Arguments = IS_GRAPHQL_17 ? () => Object.create(null) :
 export function argumentsFactory(
   field: FieldPlan,
   variables: GraphQLResolveInfo['variableValues'],
+  hideSuggestions: unknown,
 ): () => Arguments {
   if (field.createArguments !== undefined) return field.createArguments;
   const { definition, nodes } = field;
   if (definition.args.length === 0) return noArguments;
   const given = nodes[0].arguments ?? [];
-  const coerce = (): Arguments => getArgumentValues(definition, nodes[0], variables);
+  const coerce = (): Arguments =>
+    coerceArguments(definition, nodes[0], variables, undefined, hideSuggestions);
   const coerced = coerce();
   const literals = given.filter(({ value }) => value.kind !== Kind.VARIABLE);
   if (literals.some(({ name }) => isObjectLike(coerced[name.value]))) {

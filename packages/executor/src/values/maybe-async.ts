@@ -2,6 +2,9 @@ import { IS_WORKERS } from './runtime.ts';
 
 export type MaybePromise<Value> = Value | PromiseLike<Value>;
 
+export const ASYNC_DISPOSE: symbol =
+  Reflect.get(Symbol, 'asyncDispose') ?? Symbol.for('Symbol.asyncDispose');
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return (
     ((typeof value === 'object' && value !== null) || typeof value === 'function') &&

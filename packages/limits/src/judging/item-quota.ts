@@ -3,9 +3,8 @@ import {
   clientError,
   COST,
   fragmentsOf,
-  ITEM_QUOTA,
   type ItemQuota,
-  type Scope,
+  type OperationScope,
 } from '@sluice/core';
 import type { FieldNode, FragmentDefinitionNode, GraphQLError } from 'graphql';
 import type { OperationCost } from '../measuring/figures.ts';
@@ -18,20 +17,20 @@ const DEFAULT_MAX_ITEMS = 1_000_000;
 const VALUES_PER_ITEM = 20;
 
 /** Gives an operation, or an event of a subscription, its `maxListItems`. */
-export function countListItems(scope: Scope, options: LimitsOptions): undefined {
+export function countListItems(scope: OperationScope, options: LimitsOptions): undefined {
   const { maxListItems = DEFAULT_MAX_ITEMS, onError } = options;
-  const max = limitFor('maxListItems', maxListItems, scope.run!.operation, onError);
+  const max = limitFor('maxListItems', maxListItems, scope.operation, onError);
   // With two of these plugins, the lower limit that is enforced holds.
-  const other = scope.get(ITEM_QUOTA) as Quota | undefined;
+  const other = scope.quota as Quota | undefined;
   const rank = (mode: LimitsOptions['mode']): number => (mode === 'measure' ? 1 : 0);
   const yields = other && (rank(options.mode) - rank(other.options.mode) || max - other.left) >= 0;
-  if (max !== Infinity && !yields) scope.set(ITEM_QUOTA, new Quota(scope, max, options));
+  if (max !== Infinity && !yields) scope.quota = new Quota(scope, max, options);
 }
 
 class Quota implements ItemQuota {
   readonly options: LimitsOptions;
   error: GraphQLError | undefined = undefined;
-  private readonly scope: Scope;
+  private readonly scope: OperationScope;
   private readonly max: number;
   private readonly maxValues: number;
   private items = 0;
@@ -39,7 +38,7 @@ class Quota implements ItemQuota {
   private isOver = false;
   private fragments: Record<string, FragmentDefinitionNode> | undefined = undefined;
 
-  constructor(scope: Scope, max: number, options: LimitsOptions) {
+  constructor(scope: OperationScope, max: number, options: LimitsOptions) {
     this.scope = scope;
     this.max = max;
     this.maxValues = Math.max(max, DEFAULT_MAX_ITEMS) * VALUES_PER_ITEM;
@@ -61,12 +60,12 @@ class Quota implements ItemQuota {
   }
 
   private readonly readFragments = (): Record<string, FragmentDefinitionNode> =>
-    (this.fragments ??= fragmentsOf(this.scope.run!.operation.document));
+    (this.fragments ??= fragmentsOf(this.scope.operation.document));
 
   private reject(limit: string): void {
     const { scope, max } = this;
     this.isOver = true;
-    const { operation } = scope.run!;
+    const { operation } = scope;
     const { mode, onReject, onError } = this.options;
     const written = operation.type === 'mutation' ? ' What it has changed stays changed.' : '';
     const error = clientError(

@@ -5,7 +5,7 @@ import {
   valueFor,
   type MaybePromise,
   type Operation,
-  type Scope,
+  type OperationScope,
 } from '@sluice/core';
 import {
   Kind,
@@ -46,9 +46,8 @@ export class OperationGate {
     this.checker = new LimitChecker(options, this.estimator);
   }
 
-  admit(scope: Scope, args: ExecutionArgs): MaybePromise<Answer> {
-    const run = scope.run!;
-    const { operation } = run;
+  admit(scope: OperationScope, args: ExecutionArgs): MaybePromise<Answer> {
+    const { operation } = scope;
     const { definition, variables, request, context } = operation;
     const { schema, document } = args;
     const { budget, report = false, mode, onError } = this.options;
@@ -64,7 +63,7 @@ export class OperationGate {
     }
 
     // An earlier gate may have put a viewer's schema in the place of the server's.
-    const full = run.schema;
+    const full = scope.schema;
     const subject = {
       schema,
       full,
@@ -125,9 +124,9 @@ export class OperationGate {
    * Each executor words its own errors for invalid variables, so it is left to give them. It gets
    * the operation without its fields: one that is more lenient than graphql-js must not run unpriced.
    */
-  private leaveToExecutor({ run }: Scope, definition: OperationDefinitionNode): undefined {
+  private leaveToExecutor(scope: OperationScope, definition: OperationDefinitionNode): undefined {
     if (this.options.mode !== 'measure') {
-      run!.args = { ...run!.args!, document: withoutFields(definition) };
+      scope.args = { ...scope.args!, document: withoutFields(definition) };
     }
     return undefined;
   }

@@ -80,7 +80,7 @@ export class Answers {
     const { definition } = this;
     if ([...this.strays!.keys()].some(isOpaque)) {
       throw new TypeError(
-        `Loader "${definition.name}" cannot match rows to its keys, as their class keeps its state private. Give the loader a "cacheKey" that returns what identifies a key.`,
+        `Loader "${definition.name}" cannot match rows to its keys, as their class may keep its state private. Give the loader a "cacheKey" that returns what identifies a key.`,
       );
     }
     reportOnce(

@@ -1,13 +1,5 @@
-import { stateKey, type Batch, type ErrorListener } from '@sluice/core';
+import type { BatchFrame } from '@sluice/core';
 import type { FetchOptions } from '../definition/types.ts';
-
-export interface FetchSettings {
-  /** What a scope's fetches get as their `context`. */
-  readonly context: unknown;
-  readonly onError?: ErrorListener | undefined;
-}
-
-export const FETCH_SETTINGS = stateKey<FetchSettings>('fetch settings');
 
 /**
  * The second argument of a fetch. `signal` is a getter, as making one is slow and most fetches never
@@ -24,11 +16,11 @@ export class BatchOptions implements FetchOptions<unknown> {
 
   readonly context: unknown;
   declare readonly signal: AbortSignal;
-  readonly #batch: Batch;
+  readonly #batch: BatchFrame;
   #lackedParams = false;
 
-  constructor(batch: Batch, params: unknown) {
-    this.context = batch.scope.get(FETCH_SETTINGS)!.context;
+  constructor(batch: BatchFrame, context: unknown, params: unknown) {
+    this.context = context;
     if (params !== undefined) this.params = params;
     this.#batch = batch;
     Object.defineProperty(this, 'signal', BatchOptions.#signal);

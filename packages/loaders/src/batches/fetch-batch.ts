@@ -1,55 +1,55 @@
-import { DEADLINE, now } from '@sluice/core';
-import { BatchOptions, FETCH_SETTINGS } from './batch-options.ts';
-import { BatchRun } from './batch-run.ts';
-import type { HeldBatch } from './held-batch.ts';
+import { SCHEDULER, type ErrorListener, type Scheduler, type Scope } from '@sluice/core';
+import type { Definition } from '../definition/definition.ts';
+import { BatchOptions } from './batch-options.ts';
+import type { Batch } from './batch.ts';
 import { keysFor } from './key-order.ts';
-import { matchResult, type Asked } from './match-result.ts';
+import { matchResult } from './match-result.ts';
 
-interface Fetchable extends HeldBatch, Asked {
-  readonly owner: { readonly params: unknown };
-  settle(values: readonly unknown[], at: number): void;
-  fail(error: unknown, at: number): void;
+export interface FetchSettings {
+  /** What a scope's fetches get as their `context`. */
+  readonly context: unknown;
+  readonly onError?: ErrorListener | undefined;
 }
 
-/** Calls the loader's `fetch` for a batch that is closed, and settles its keys. */
-export function fetchBatch(pending: Fetchable): void {
-  pending.origin.runInAsyncScope(fetchHere, undefined, pending);
+/** Whether the scope is to start nothing more. Its signal has the reason. */
+export function isTooLate(scope: Scope): boolean {
+  return scope.isAbandoned || scope.deadline?.hasPassed() === true;
 }
 
-function fetchHere(pending: Fetchable): void {
-  const scopes = pending.scopes.filter((scope) => !scope.get(DEADLINE)?.hasPassed());
-  if (scopes.length === 0) return pending.fail(pending.scopes[0].signal.reason, now());
-  const { name: loader, maxBatchSize, fetch } = pending.definition;
-  const keys = keysFor(pending.definition, pending.entries);
-  const size = keys.length;
-  const { waiters } = pending;
-  const run = new BatchRun(pending, { loader, size, full: size >= maxBatchSize, waiters, scopes });
-  const options = new BatchOptions(run, pending.owner.params);
+/** Calls the loader's `fetch` for a batch that is closed, and gives `settle` a value for each key. */
+export function fetchBatch(
+  batch: Batch,
+  definition: Definition,
+  params: unknown,
+  settle: (batch: Batch, values: readonly unknown[] | undefined, error?: unknown) => void,
+): void {
+  const scopes = batch.claimants.filter((scope) => !isTooLate(scope));
+  if (scopes.length === 0) return settle(batch, undefined, batch.scope.signal.reason);
+  const { settings } = scopes[0].get(SCHEDULER) as Scheduler & { settings: FetchSettings };
+  const { entries } = batch;
+  const keys = keysFor(definition, entries);
+  const options = new BatchOptions(batch, settings.context, params);
+  const { fetch } = definition;
+  batch.full = keys.length >= definition.maxBatchSize;
 
   function succeed(result: unknown): void {
     let values: readonly unknown[];
     try {
-      values = matchResult(pending, keys, result, run.scope.get(FETCH_SETTINGS)!.onError);
+      values = matchResult({ definition, entries }, keys, result, settings.onError);
     } catch (error) {
-      return fail(error);
+      return settle(batch, undefined, error);
     }
-    run.end(false);
-    pending.settle(values, run.endedAt);
-  }
-
-  function fail(error: unknown): void {
-    run.end(true, error);
-    pending.fail(error, run.endedAt);
+    settle(batch, values);
   }
 
   let result: unknown;
   try {
-    result = run.start(() => fetch(keys, options));
+    result = batch.run(definition.name, scopes, () => fetch(keys, options));
   } catch (error) {
     result = Promise.reject(error);
   }
   // Also a synchronous result waits a microtask, so that the other batches of this moment go first.
   void Promise.resolve(result).then(succeed, (error: unknown) =>
-    fail(BatchOptions.explain(options, error)),
+    settle(batch, undefined, BatchOptions.explain(options, error)),
   );
 }

@@ -2,6 +2,7 @@ import type { FieldCall, FieldSite, Route } from '@sluice/core';
 
 /** The unfinished calls of one field. */
 interface Siblings {
+  readonly owner: UnfinishedCalls;
   /** Those that await something other than a loader, and so may load at any moment. */
   running: number;
   /** Those that wait for a loader, by their round. */
@@ -24,93 +25,74 @@ interface Progress {
 const LAST_ROUND = 16;
 
 /** Knows whether more keys may come to a batch: from other calls of a field, or from above it. */
-export class UnfinishedCalls {
-  private readonly bySite = new Map<FieldSite, Siblings>();
-  /** How much work is under way that will bring objects to a route. */
-  private readonly byRoute = new Map<Route, { count: number }>();
-  private readonly onChange: () => void;
+export abstract class UnfinishedCalls {
+  private bySite: Map<FieldSite, Siblings> | undefined = undefined;
 
-  /** `onChange` is called when a reason to hold a batch may have gone. */
-  constructor(onChange: () => void) {
-    this.onChange = onChange;
-  }
+  /** A reason to hold a batch may have gone. */
+  abstract reconsider(): void;
 
   /** Whether a call of the field is running, or has waited for fewer loads than `round`. */
   hasSiblings(site: FieldSite, round: number): boolean {
-    const siblings = this.bySite.get(site);
+    const siblings = this.bySite?.get(site);
     if (siblings === undefined) return false;
     const { running, waiting } = siblings;
     return running > 0 || waiting.some((calls, earlier) => calls > 0 && earlier < round);
   }
 
-  /** Whether more objects may still arrive above a route. */
-  hasAncestors(route: Route): boolean {
-    for (let above = route.parent; above !== undefined; above = above.parent) {
-      if (this.byRoute.get(above)?.count) return true;
-    }
-    return false;
-  }
-
   /** Counts work that will bring objects to a route, or with -1 its end. */
   expect(route: Route, change: number): void {
-    const work = this.byRoute.get(route);
-    if (work === undefined) this.byRoute.set(route, { count: change });
-    else if ((work.count += change) === 0) this.onChange();
+    if ((route.incoming += change) === 0) this.reconsider();
   }
 
   suspend(call: FieldCall): void {
     const progress = progressOf(call);
     if (progress.siblings !== undefined) return;
-    let siblings = this.bySite.get(call.site);
-    if (siblings === undefined)
-      this.bySite.set(call.site, (siblings = { running: 0, waiting: [] }));
-    progress.siblings = siblings;
+    const bySite = (this.bySite ??= new Map());
+    if (!bySite.has(call.site)) bySite.set(call.site, { owner: this, running: 0, waiting: [] });
+    progress.siblings = bySite.get(call.site);
     if (!call.site.isLeaf) progress.route = call.route;
-    this.tally(progress, call.waits >= progress.parts, 1);
+    tally(progress, call.waits >= progress.parts, 1);
   }
 
   divide(call: FieldCall, parts: number): void {
     const progress = progressOf(call);
-    this.tally(progress, call.waits >= progress.parts, -1);
+    tally(progress, call.waits >= progress.parts, -1);
     progress.parts = parts;
-    this.tally(progress, call.waits >= parts, 1);
-    this.onChange();
+    tally(progress, call.waits >= parts, 1);
+    this.reconsider();
   }
 
   end(call: FieldCall): void {
     const progress = call.progress as Progress;
-    this.tally(progress, call.waits >= progress.parts, -1);
+    tally(progress, call.waits >= progress.parts, -1);
     progress.siblings = undefined;
-    this.onChange();
+    this.reconsider();
   }
+}
 
-  wait(call: FieldCall): void {
-    const progress = call.progress as Progress | undefined;
-    call.beginWait();
-    if (progress?.siblings === undefined || call.waits !== progress.parts) return;
-    this.tally(progress, false, -1);
-    this.tally(progress, true, 1);
-    this.onChange();
+export function hasAncestorsComing(route: Route): boolean {
+  for (let above = route.parent; above !== undefined; above = above.parent) {
+    if (above.incoming > 0) return true;
   }
+  return false;
+}
 
-  resume(call: FieldCall, at: number): void {
-    const progress = call.progress as Progress | undefined;
-    call.endWait(at);
-    if (progress === undefined || call.waits !== progress.parts - 1) return;
-    this.tally(progress, true, -1);
-    this.tally(progress, false, 1);
-    if (progress.round < LAST_ROUND) progress.round++;
-  }
+export function beginWait(call: FieldCall): void {
+  const progress = call.progress as Progress | undefined;
+  call.beginWait();
+  if (progress?.siblings === undefined || call.waits !== progress.parts) return;
+  tally(progress, false, -1);
+  tally(progress, true, 1);
+  progress.siblings.owner.reconsider();
+}
 
-  private tally({ siblings, round, route }: Progress, isWaiting: boolean, change: number): void {
-    if (siblings === undefined) return;
-    if (isWaiting) {
-      siblings.waiting[round] = (siblings.waiting[round] ?? 0) + change;
-    } else {
-      siblings.running += change;
-      if (route !== undefined) this.expect(route, change);
-    }
-  }
+export function endWait(call: FieldCall, at: number): void {
+  const progress = call.progress as Progress | undefined;
+  call.endWait(at);
+  if (progress === undefined || call.waits !== progress.parts - 1) return;
+  tally(progress, true, -1);
+  tally(progress, false, 1);
+  if (progress.round < LAST_ROUND) progress.round++;
 }
 
 export function roundOf(call: FieldCall): number {
@@ -120,6 +102,16 @@ export function roundOf(call: FieldCall): number {
 /** A null key waits for nothing, but it is a round like the keys of the other calls. */
 export function skipRound(call: FieldCall): void {
   if (call.waits === 0 && roundOf(call) < LAST_ROUND) progressOf(call).round++;
+}
+
+function tally({ siblings, round, route }: Progress, isWaiting: boolean, change: number): void {
+  if (siblings === undefined) return;
+  if (isWaiting) {
+    siblings.waiting[round] = (siblings.waiting[round] ?? 0) + change;
+  } else {
+    siblings.running += change;
+    if (route !== undefined) siblings.owner.expect(route, change);
+  }
 }
 
 function progressOf(call: FieldCall): Progress {

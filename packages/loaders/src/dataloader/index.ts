@@ -1,9 +1,9 @@
-import { AsyncResource } from 'node:async_hooks';
-import { currentFrame, IS_WORKERS, type Scope } from '@sluice/core';
+import { currentFrame, IS_WORKERS } from '@sluice/core';
 // By a private name, which an alias of "dataloader" to this module leaves alone.
 import Base from '#dataloader';
-import { STORES } from '../dispatch/stores.ts';
-import { ForeignBatch } from './foreign-batch.ts';
+import { Batch } from '../batches/batch.ts';
+import { DEFAULT_MAX_WAIT_MS } from '../definition/definition.ts';
+import { dispatcherOf } from '../dispatch/dispatcher.ts';
 import { LoaderName } from './names.ts';
 
 /** What DataLoader 2 keeps on an instance, once it has checked the options. */
@@ -17,10 +17,12 @@ interface Internals {
 interface Batches {
   readonly name: LoaderName;
   /** The latest, until it is sent. */
-  open: ForeignBatch | undefined;
-  sending: ForeignBatch | undefined;
+  open: Batch | undefined;
+  /** Whether `useLoaders()` decides when that one goes out. */
+  isHeld: boolean;
+  sending: Batch | undefined;
   /** On Workers, the latest of each dispatcher, with DataLoader's own record of it. */
-  apart?: WeakMap<object, [Internals['_batch'], ForeignBatch | undefined]>;
+  apart?: WeakMap<object, [Internals['_batch'], Batch | undefined]>;
 }
 
 // Not a `#private` field, which a proxy around a loader could not reach.
@@ -49,16 +51,19 @@ Object.setPrototypeOf(DataLoader.prototype, Base.prototype);
 
 DataLoader.prototype.load = function load(this: Loader, key: unknown): Promise<unknown> {
   const promise = IS_WORKERS ? loadApart(this, key) : Base.prototype.load.call(this, key);
-  const { open: batch, name } = this[BATCHES];
+  const { open: batch, name, isHeld } = this[BATCHES];
   if (batch === undefined) return promise;
   const { length } = (this as unknown as Internals)._batch!.keys;
   const isCached = length === batch.size;
   batch.size = length;
   const frame = currentFrame();
   name.noteCaller(frame);
-  const stores = frame?.scope.get(STORES);
-  if (stores === undefined) return promise;
-  batch.addCaller(frame!, stores.dispatcher);
+  const dispatcher = dispatcherOf(frame);
+  if (dispatcher === undefined) return promise;
+  // An instance may outlive a request. The first operation that is ready sends the batch for all.
+  if (isHeld && !batch.claimants.includes(frame!.scope)) dispatcher.queue(batch);
+  batch.addWaiter(frame!, dispatcher);
+  if (isHeld && batch.isFull) dispatcher.schedule();
   // A cached key may still be on its way in an earlier batch, so its call has to be followed.
   if (frame!.kind === 'field' && !isCached) frame!.awaited = promise;
   return promise;
@@ -73,7 +78,7 @@ export default DataLoader as unknown as typeof Base;
 function loadApart(loader: Loader, key: unknown): Promise<unknown> {
   const internals = loader as unknown as Internals;
   const batches = loader[BATCHES];
-  const owner = currentFrame()?.scope.get(STORES)?.dispatcher ?? batches;
+  const owner = dispatcherOf(currentFrame()) ?? batches;
   const apart = (batches.apart ??= new WeakMap());
   [internals._batch, batches.open] = apart.get(owner) ?? [null, undefined];
   const promise = Base.prototype.load.call(loader, key);
@@ -84,29 +89,59 @@ function loadApart(loader: Loader, key: unknown): Promise<unknown> {
 function takeOverBatches(loader: Loader, name: LoaderName, mayHold: boolean): Batches {
   const internals = loader as unknown as Internals;
   const { _batchLoadFn: load, _batchScheduleFn: schedule } = internals;
-  const batches: Batches = { name, open: undefined, sending: undefined };
+  const batches: Batches = { name, open: undefined, isHeld: false, sending: undefined };
 
   internals._batchScheduleFn = function (dispatch) {
-    const dispatcher = currentFrame()?.scope.get(STORES)?.dispatcher;
-    const isHeld = mayHold && dispatcher?.batches === true;
-    const dispatchForFirstCaller = isHeld ? AsyncResource.bind(dispatch) : dispatch;
-    const batch = new ForeignBatch(internals._maxBatchSize, () => {
+    const frame = currentFrame();
+    const isHeld = mayHold && dispatcherOf(frame)?.batches === true;
+    const send = (): void => {
       if (batches.open === batch) batches.open = undefined;
       batches.sending = batch;
-      dispatchForFirstCaller();
+      if (isHeld) batch.origin.runInAsyncScope(dispatch);
+      else dispatch();
       batches.sending = undefined;
-    });
+      // DataLoader had every key in its cache.
+      if (batch.startedAt === 0) batch.settle();
+    };
+    const maxSize = internals._maxBatchSize;
+    const batch = new Batch({ maxSize, maxWaitMs: DEFAULT_MAX_WAIT_MS, isJoinable: true, send });
     batches.open = batch;
-    if (isHeld) batch.holdIn(dispatcher);
-    else schedule.call(this, () => batch.send());
+    batches.isHeld = isHeld;
+    if (isHeld) {
+      batch.claim(frame!.scope);
+      return dispatcherOf(frame)!.queue(batch);
+    }
+    schedule.call(this, () => {
+      if (!batch.isUnsent) return;
+      batch.close();
+      send();
+    });
   };
 
-  const nameIn = (scope: Scope): string => name.within(scope);
   internals._batchLoadFn = function (keys) {
     const fetch = (): unknown => load.call(this, keys);
-    return batches.sending ? batches.sending.fetch(nameIn, keys.length, fetch) : fetch();
+    const batch = batches.sending;
+    return batch?.claimants.length ? observe(batch, name, keys.length, fetch) : fetch();
   };
   return batches;
+}
+
+/** What the batch function returns or throws is DataLoader's to judge. */
+function observe(batch: Batch, name: LoaderName, size: number, fetch: () => unknown): unknown {
+  batch.size = size;
+  // With `batch: false` nothing was cut off: nothing is batched.
+  batch.full = batch.isFull && size > 1;
+  try {
+    const result = batch.run(name.within(batch.scope), batch.claimants, fetch);
+    void Promise.resolve(result).then(
+      () => batch.settle(),
+      (error: unknown) => batch.settle(true, error),
+    );
+    return result;
+  } catch (error) {
+    batch.settle(true, error);
+    throw error;
+  }
 }
 
 /** For a loader without a `name`: that of its class, or else of its batch function. */

@@ -1,44 +1,36 @@
-import timers from 'node:timers';
-import { now, whenIdle } from '@sluice/core';
-import type { HeldBatch } from '../batches/held-batch.ts';
-import type { Hits } from '../batches/hits.ts';
+import { SCHEDULER, whenIdle, type Frame, type Scheduler } from '@sluice/core';
+import { setRealTimeout, type Batch } from '../batches/batch.ts';
 import { UnfinishedCalls } from '../batches/unfinished-calls.ts';
-import type { WaitingRoom } from '../batches/waiting-room.ts';
-
-// Taken now, so that a held batch is still released when a test fakes the timers.
-const { setTimeout: setRealTimeout, clearTimeout: clearRealTimeout } = timers;
+import { mayHold, noteFutileHold, noteUsefulHold } from './patience.ts';
 
 /** Decides when the loads of a scope go out. With `shareAcrossRequest`, several scopes have one. */
-export class Dispatcher {
+export class Dispatcher extends UnfinishedCalls {
   /** False when the plugin is disabled: each load is then fetched alone. */
   readonly batches: boolean;
-  caches: boolean;
-  /** Whether other operations may use it too. */
-  isShared = false;
-  /** Whether anything was loaded from outside a field or a fetch. */
-  hasStrayLoads = false;
-  readonly calls = new UnfinishedCalls(() => this.reconsider());
-  private hits: Hits[] = [];
+  private queued: Batch[] = [];
+  /** Batches of cached values, each with the source whose cache they came from. */
+  private cached: { readonly batch: Batch; readonly from: object }[] = [];
   private lazies: (() => void)[] = [];
-  private queued: HeldBatch[] = [];
-  private scheduled = false;
+  /** The latest batch that was not held because its field's holds have been futile. */
+  private hurried: Batch | undefined = undefined;
+  private isScheduled = false;
 
-  constructor(batches: boolean, caches: boolean) {
+  constructor(batches: boolean) {
+    super();
     this.batches = batches;
-    this.caches = caches;
   }
 
   get hasUnsent(): boolean {
     return this.queued.length > 0;
   }
 
-  queueBatch(batch: HeldBatch): void {
+  queue(batch: Batch): void {
     this.queued.push(batch);
     this.schedule();
   }
 
-  queueHits(hits: Hits): void {
-    this.hits.push(hits);
+  queueCached(batch: Batch, from: object): void {
+    this.cached.push({ batch, from });
     this.schedule();
   }
 
@@ -48,13 +40,13 @@ export class Dispatcher {
   }
 
   schedule(): void {
-    if (this.scheduled) return;
-    this.scheduled = true;
+    if (this.isScheduled) return;
+    this.isScheduled = true;
     whenIdle(this.flush);
   }
 
   reconsider(): void {
-    if (this.queued.length > 0 || this.hits.length > 0) this.schedule();
+    if (this.queued.length > 0 || this.cached.length > 0) this.schedule();
   }
 
   /**
@@ -62,30 +54,36 @@ export class Dispatcher {
    * So they go first, and the batches wait for another idle moment.
    */
   private readonly flush = (): void => {
-    this.scheduled = false;
-    if (this.releaseHits() || this.forceLazies()) return this.schedule();
+    this.isScheduled = false;
+    if (this.releaseCached() || this.forceLazies()) return this.schedule();
     const { queued } = this;
+    const due: Batch[] = [];
     // From the top, as a batch that goes out now is a reason to hold those below it.
     for (const batch of queued.length > 1 ? queued.toSorted(byDepth) : queued) {
-      if (!this.holds(batch, batch.expectsMore())) batch.close();
+      if (batch.isUnsent && !this.holds(batch, batch.expectsMore(this))) due.push(batch);
     }
-    this.queued = queued.filter((batch) => !batch.isSent);
-    for (const batch of queued.filter(({ isSent }) => isSent)) batch.send();
+    this.queued = queued.filter((batch) => batch.isUnsent);
+    const isDue = due.length > 1 ? new Set(due) : undefined;
+    for (const batch of isDue ? queued.filter((one) => isDue.delete(one)) : due)
+      batch.source.send(batch);
   };
 
-  private releaseHits(): boolean {
-    if (this.hits.length === 0) return false;
-    const waiting = this.hits;
-    const due: Hits[] = [];
-    this.hits = [];
-    for (const hits of waiting) {
-      const { owner, site } = hits;
-      const batch = this.queued.findLast((open) => open.owner === owner && open.hasCaller(site));
-      const expectsMore = !batch && site !== undefined && this.calls.hasSiblings(site, 0);
-      hits.isClosed = !this.holds(hits, expectsMore);
-      (hits.isClosed ? (batch?.hits ?? due) : this.hits).push(hits);
-    }
-    for (const hits of due) hits.release(now());
+  /**
+   * If other calls of a field have to fetch, its cached values wait for that batch. All the calls
+   * then go on together, and their next loads make one batch too.
+   */
+  private releaseCached(): boolean {
+    if (this.cached.length === 0) return false;
+    const due: Batch[] = [];
+    this.cached = this.cached.filter(({ batch, from }) => {
+      const site = batch.own.firstSite;
+      const leader = this.queued.findLast((open) => open.source === from && open.own.has(site));
+      if (this.holds(batch, !leader && site !== undefined && this.hasSiblings(site, 0)))
+        return true;
+      (leader?.followers ?? due).push(batch);
+      return false;
+    });
+    for (const batch of due) batch.source.send(batch);
     return due.length > 0;
   }
 
@@ -98,23 +96,43 @@ export class Dispatcher {
   }
 
   /**
-   * Only the timer ends a hold, never a look at the clock: in a busy process the siblings' own timers
-   * are then overdue too, and they fire first.
+   * Holds a batch or closes it. Only the timer ends a hold, never a look at the clock: in a busy
+   * process the siblings' own timers are then overdue too, and they fire first.
    */
-  private holds(room: WaitingRoom, expectsMore: boolean): boolean {
-    const { maxWaitMs } = room;
-    if (!expectsMore || room.isOverdue || maxWaitMs === 0) {
-      if (room.timer !== undefined) clearRealTimeout(room.timer);
-      return false;
+  private holds(batch: Batch, expectsMore: boolean): boolean {
+    const { hold, own, source } = batch;
+    const site = own.firstSite;
+    if (hold !== undefined) {
+      if (expectsMore && !hold.isOverdue) return true;
+      if (own.calls.length > hold.calls) noteUsefulHold(site!);
+      else if (hold.isOverdue) noteFutileHold(site!);
+    } else if (site !== undefined) {
+      // These calls did not wait for the batch that was hurried, so they could have joined it.
+      if (this.hurried?.state === 'sent' && this.hurried.own.has(site)) noteUsefulHold(site);
+      if (expectsMore && source.maxWaitMs > 0) {
+        if (mayHold(site)) return this.startHold(batch);
+        this.hurried = batch;
+      }
     }
-    room.timer ??= setRealTimeout(() => {
-      room.isOverdue = true;
+    batch.close();
+    return false;
+  }
+
+  private startHold(batch: Batch): true {
+    const timer = setRealTimeout(() => {
+      batch.hold!.isOverdue = true;
       this.schedule();
-    }, maxWaitMs);
+    }, batch.source.maxWaitMs);
+    batch.state = 'held';
+    batch.hold = { timer, calls: batch.own.calls.length, isOverdue: false };
     return true;
   }
 }
 
-function byDepth(a: HeldBatch, b: HeldBatch): number {
+function byDepth({ own: a }: Batch, { own: b }: Batch): number {
   return a.depth === b.depth ? 0 : a.depth - b.depth;
+}
+
+export function dispatcherOf(frame: Frame | undefined): Dispatcher | undefined {
+  return (frame?.scope.get(SCHEDULER) as (Scheduler & { stores: Dispatcher }) | undefined)?.stores;
 }

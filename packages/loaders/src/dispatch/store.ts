@@ -1,72 +1,95 @@
 import type { FieldSite, Frame } from '@sluice/core';
+import { Batch, type Source } from '../batches/batch.ts';
 import { Entry } from '../batches/entry.ts';
-import type { FetchFrame } from '../batches/held-batch.ts';
-import { Hits } from '../batches/hits.ts';
-import { PendingBatch, type BatchOwner } from '../batches/pending-batch.ts';
+import { fetchBatch } from '../batches/fetch-batch.ts';
 import { idOf, type Definition } from '../definition/definition.ts';
 import type { KeyId } from '../definition/key-id.ts';
 import type { Dispatcher } from './dispatcher.ts';
 
 const MAX_REFETCHES = 100;
 
-export type StoredEntry = Entry<PendingBatch>;
+export type StoredEntry = Entry<Batch>;
+
+/** Which values a scope's caches keep. `primed` is those that a resolver has put there. */
+export type Keeps = 'all' | 'primed' | 'nothing';
+
+export interface StoreOwner extends Dispatcher {
+  readonly keeps: Keeps;
+  /** Whether other operations may use it too. */
+  readonly isShared: boolean;
+}
 
 /** One loader with one set of params in one scope: its cache and its open batch. */
-export class Store implements BatchOwner {
+export class Store implements Source {
   readonly definition: Definition;
-  readonly params: unknown;
-  readonly dispatcher: Dispatcher;
+  readonly paramsId: string;
+  readonly maxSize: number;
+  readonly maxWaitMs: number;
+  readonly isJoinable: boolean;
+  private readonly params: unknown;
+  private readonly owner: StoreOwner;
   /** Keys not yet sent are here or in `cleared`, so a batch has no duplicates even without a cache. */
   private readonly entries = new Map<KeyId, StoredEntry>();
   /** Keys that were cleared before they were sent. They cannot be stale, but `prime` may replace them. */
   private cleared: Map<KeyId, StoredEntry> | undefined = undefined;
-  private open: PendingBatch | undefined = undefined;
-  private readonly hits = new Map<FieldSite | undefined, Hits>();
+  private open: Batch | undefined = undefined;
+  /** For each field, the batch that hands out its cached values. */
+  private cached: Map<FieldSite | undefined, Batch> | undefined = undefined;
 
-  constructor(definition: Definition, params: unknown, dispatcher: Dispatcher) {
+  constructor(definition: Definition, params: unknown, paramsId: string, owner: StoreOwner) {
     this.definition = definition;
     this.params = params;
-    this.dispatcher = dispatcher;
+    this.paramsId = paramsId;
+    this.owner = owner;
+    this.maxSize = owner.batches ? definition.maxBatchSize : 1;
+    this.maxWaitMs = definition.maxWaitMs;
+    this.isJoinable = owner.isShared;
   }
 
   load(key: unknown, frame: Frame): Promise<unknown> {
-    let entry = this.entryFor(key);
-    if (frame.kind === 'batch') entry = this.withoutDeadlock(entry, frame as FetchFrame);
+    const entry =
+      frame.kind === 'batch' ? this.entryForFetch(key, frame as Batch) : this.entryFor(key);
     const promise = this.promiseOf(entry, frame);
     if (frame.kind === 'field') frame.awaited = promise;
-    else if (frame.kind === 'scope') this.dispatcher.hasStrayLoads = true;
     return promise;
   }
 
   /** The cached entry, or a new one in the open batch. */
-  entryFor(key: unknown): StoredEntry {
-    const id = idOf(this.definition, key);
-    return this.entries.get(id) ?? this.restore(id) ?? this.enqueue(key, id);
+  entryFor(key: unknown, id: KeyId = idOf(this.definition, key)): StoredEntry {
+    const known = this.entries.get(id);
+    if (known !== undefined && (known.batch?.isUnsent !== false || this.caches)) return known;
+    return this.restore(id) ?? this.enqueue(key, id);
   }
 
-  hitsOf(site: FieldSite | undefined): Hits {
-    let hits = this.hits.get(site);
-    if (hits === undefined || hits.isClosed) {
-      this.hits.set(site, (hits = new Hits(this, this.dispatcher.calls, site)));
-      this.dispatcher.queueHits(hits);
+  cachedFor(site: FieldSite | undefined): Batch {
+    let batch = this.cached?.get(site);
+    if (!batch?.isUnsent) {
+      batch = new Batch({
+        maxSize: Infinity,
+        maxWaitMs: this.maxWaitMs,
+        isJoinable: false,
+        send: handOut,
+      });
+      (this.cached ??= new Map()).set(site, batch);
+      this.owner.queueCached(batch, this);
     }
-    return hits;
+    return batch;
   }
 
-  prime(key: unknown, value: unknown): void {
-    if (key == null || !this.caches) return;
-    const id = idOf(this.definition, key);
+  prime(key: unknown, value: unknown, frame: Frame): void {
+    const { definition, owner } = this;
+    const isKept =
+      owner.keeps === 'primed' ? definition.cache && frame.kind !== 'batch' : this.caches;
+    if (key == null || !isKept) return;
+    const id = idOf(definition, key);
     if (this.entries.has(id)) return;
-    this.entries.set(
-      id,
-      new Entry<PendingBatch>(key, id).settle(value instanceof Error, value ?? null),
-    );
+    this.entries.set(id, new Entry<Batch>(key, id).settle(value instanceof Error, value ?? null));
     this.trim();
   }
 
   clear(key?: unknown): void {
     if (key === undefined) {
-      if (!this.dispatcher.hasUnsent) this.entries.clear();
+      if (!this.owner.hasUnsent) return this.entries.clear();
       for (const entry of this.entries.values()) this.drop(entry);
     } else if (key !== null) {
       const entry = this.entries.get(idOf(this.definition, key));
@@ -74,27 +97,42 @@ export class Store implements BatchOwner {
     }
   }
 
-  /** A key that has not been sent yet cannot be stale, so it stays. */
-  forget(entry: StoredEntry): void {
-    if (entry.batch?.isSent !== false && this.entries.get(entry.id) === entry) {
-      this.entries.delete(entry.id);
+  send(batch: Batch): void {
+    if (this.cleared?.size) for (const entry of batch.entries) this.restore(entry.id);
+    this.trim();
+    batch.origin.runInAsyncScope(
+      fetchBatch,
+      undefined,
+      batch,
+      this.definition,
+      this.params,
+      this.settle,
+    );
+  }
+
+  forget(batch: Batch): void {
+    for (const entry of batch.entries) {
+      if (this.entries.get(entry.id) === entry) this.entries.delete(entry.id);
     }
   }
 
-  sending(batch: PendingBatch): void {
-    if (this.open === batch) this.open = undefined;
-    if (this.cleared?.size) for (const entry of batch.entries) this.restore(entry.id);
-    if (this.caches) this.trim();
-    else for (const entry of batch.entries) this.forget(entry);
-  }
+  private readonly settle = (batch: Batch, values?: readonly unknown[], error?: unknown): void => {
+    const { entries } = batch;
+    if (values === undefined || !this.caches) this.forget(batch);
+    for (let index = 0; index < entries.length; index++) {
+      if (values === undefined) entries[index].settle(true, error);
+      else entries[index].settle(values[index] instanceof Error, values[index] ?? null);
+    }
+    batch.settle(values === undefined, error);
+  };
 
   private get caches(): boolean {
-    return this.definition.cache && this.dispatcher.caches;
+    return this.definition.cache && this.owner.keeps === 'all';
   }
 
   private drop(entry: StoredEntry): void {
     this.entries.delete(entry.id);
-    if (entry.batch?.isSent === false) (this.cleared ??= new Map()).set(entry.id, entry);
+    if (entry.batch?.isUnsent) (this.cleared ??= new Map()).set(entry.id, entry);
   }
 
   private restore(id: KeyId): StoredEntry | undefined {
@@ -107,50 +145,61 @@ export class Store implements BatchOwner {
 
   private promiseOf(entry: StoredEntry, frame: Frame): Promise<unknown> {
     if (entry.batch !== undefined) {
-      entry.batch.addCaller(frame);
+      entry.batch.addWaiter(frame, this.owner);
       return entry.promise();
     }
+    // A cached value is handed out at a moment of our choosing, but never kept from a fetch.
+    const copy = new Entry<Batch>(entry.key, entry.id).settle(entry.failed, entry.outcome);
+    const promise = copy.promise();
     if (frame.kind === 'batch') {
-      const promise = entry.promise();
-      entry.settle(entry.failed, entry.outcome);
-      return promise;
+      copy.settle(copy.failed, copy.outcome);
+    } else {
+      const batch = this.cachedFor(frame.kind === 'field' ? frame.site : undefined);
+      batch.entries.push(copy);
+      batch.addWaiter(frame, this.owner);
     }
-    const hits = this.hitsOf(frame.kind === 'field' ? frame.site : undefined);
-    if (frame.kind === 'field') hits.addCall(frame);
-    return hits.promiseOf(entry);
+    return promise;
   }
 
   private trim(): void {
     const { maxCacheSize } = this.definition;
     if (this.entries.size <= maxCacheSize) return;
     for (const entry of this.entries.values()) {
-      if (this.entries.size <= maxCacheSize || entry.batch?.isSent === false) return;
+      if (this.entries.size <= maxCacheSize || entry.batch?.isUnsent) return;
       this.entries.delete(entry.id);
     }
   }
 
   private enqueue(key: unknown, id: KeyId): StoredEntry {
-    if (this.open === undefined || this.open.isFull) {
-      this.dispatcher.queueBatch((this.open = new PendingBatch(this)));
+    let { open } = this;
+    if (open === undefined || !open.isUnsent || open.isFull) {
+      this.owner.queue((open = this.open = new Batch(this)));
     }
-    const entry = new Entry(key, id, this.open);
-    this.open.entries.push(entry);
+    const entry = new Entry(key, id, open);
+    open.size = open.entries.push(entry);
     // It may be held, and is now due.
-    if (this.open.isFull) this.dispatcher.schedule();
-    if (this.dispatcher.batches) this.entries.set(id, entry);
+    if (open.isFull) this.owner.schedule();
+    if (this.owner.batches) this.entries.set(id, entry);
     return entry;
   }
 
   /** A fetch may ask for a key whose own batch is waiting for that fetch. The key is sent again. */
-  private withoutDeadlock(entry: StoredEntry, { pending }: FetchFrame): StoredEntry {
-    if (!entry.batch?.waitsFor(pending)) return entry;
-    if (pending.refetches >= MAX_REFETCHES) {
+  private entryForFetch(key: unknown, asking: Batch): StoredEntry {
+    const id = idOf(this.definition, key);
+    if (!this.entries.get(id)?.batch?.waitsFor(asking)) return this.entryFor(key, id);
+    if (asking.refetches >= MAX_REFETCHES) {
       throw new Error(
         `Loader "${this.definition.name}" needs a key in order to fetch that same key.`,
       );
     }
-    const again = this.enqueue(entry.key, entry.id);
-    again.batch!.refetches = Math.max(again.batch!.refetches, pending.refetches + 1);
+    const again = this.enqueue(key, id);
+    again.batch!.refetches = Math.max(again.batch!.refetches, asking.refetches + 1);
     return again;
   }
+}
+
+/** Each entry is a copy of a cached one, which has its value and has yet to settle its promise. */
+function handOut(batch: Batch): void {
+  for (const entry of batch.entries) entry.settle(entry.failed, entry.outcome);
+  batch.settle();
 }

@@ -1,51 +1,55 @@
-import { processWide, stateKey, type Frame } from '@sluice/core';
+import { processWide, type Frame } from '@sluice/core';
 import type { Definition } from '../definition/definition.ts';
-import { Dispatcher } from './dispatcher.ts';
-import { Store } from './store.ts';
+import { Dispatcher, dispatcherOf } from './dispatcher.ts';
+import { Store, type Keeps, type StoreOwner } from './store.ts';
 
 /** The caches of one scope: one for each loader and each set of params. */
-export class Stores {
-  readonly dispatcher: Dispatcher;
-  private readonly byName = new Map<
-    string,
-    { definition: Definition; byParams: Map<string, Store> }
-  >();
+export class Stores extends Dispatcher implements StoreOwner {
+  keeps: Keeps;
+  readonly isShared: boolean;
+  /** How many running scopes have it. */
+  users = 0;
+  /** The first store of each loader, by name. */
+  private readonly first = new Map<string, Store>();
+  private readonly all: Store[] = [];
+  private others: Map<string, Store> | undefined = undefined;
 
-  constructor(batches: boolean, caches: boolean) {
-    this.dispatcher = new Dispatcher(batches, caches);
+  constructor(batches: boolean, keeps: Keeps, isShared: boolean) {
+    super(batches);
+    this.keeps = keeps;
+    this.isShared = isShared;
   }
 
   get(definition: Definition, params: unknown, paramsId: string): Store {
-    let loader = this.byName.get(definition.name);
-    if (loader === undefined) {
-      this.byName.set(definition.name, (loader = { definition, byParams: new Map() }));
-    } else if (loader.definition !== definition) {
+    const { name } = definition;
+    const first = this.first.get(name);
+    if (first !== undefined && first.definition !== definition) {
       throw new Error(
-        `Two loaders are named "${definition.name}". Give each a name of its own, and call defineLoader once, at module level.`,
+        `Two loaders are named "${name}". Give each a name of its own, and call defineLoader once, at module level.`,
       );
     }
-    let store = loader.byParams.get(paramsId);
+    if (first?.paramsId === paramsId) return first;
+    const stores = first === undefined ? this.first : (this.others ??= new Map());
+    const key = first === undefined ? name : `${name.length} ${name}${paramsId}`;
+    let store: Store | undefined = stores.get(key);
     if (store === undefined) {
-      loader.byParams.set(paramsId, (store = new Store(definition, params, this.dispatcher)));
+      stores.set(key, (store = new Store(definition, params, paramsId, this)));
+      this.all.push(store);
     }
     return store;
   }
 
   clear(): void {
-    for (const { byParams } of this.byName.values()) {
-      for (const store of byParams.values()) store.clear();
-    }
+    for (const store of this.all) store.clear();
   }
 
   /** Loads that come after the end, from work that nobody awaited, are batched but not cached. */
   close(): void {
-    this.dispatcher.caches = false;
+    this.keeps = 'nothing';
     this.clear();
-    this.dispatcher.reconsider();
+    this.reconsider();
   }
 }
-
-export const STORES = stateKey<Stores>('loader stores');
 
 const plugin = processWide('loaders plugin', () => ({ isInstalled: false }));
 
@@ -54,8 +58,8 @@ export function noteInstalled(): void {
 }
 
 export function storesIn(frame: Frame | undefined, { name }: Definition): Stores {
-  const stores = frame?.scope.get(STORES);
-  if (stores !== undefined) return stores;
+  const stores = dispatcherOf(frame);
+  if (stores !== undefined) return stores as Stores;
   const advice =
     frame === undefined && plugin.isInstalled
       ? 'A server with useLoaders() opens one when execution starts, which is after its context factory. In a context factory or a job, wrap the code in withLoaders().'

@@ -3,7 +3,6 @@ import {
   adopt,
   assertOption,
   currentFrame,
-  DEADLINE,
   frames,
   ignore,
   is,
@@ -13,7 +12,9 @@ import {
   type MaybePromise,
   type Placeholders,
 } from '@sluice/core';
-import { STORES } from '../dispatch/stores.ts';
+import { isTooLate } from '../batches/fetch-batch.ts';
+import { beginWait, endWait } from '../batches/unfinished-calls.ts';
+import { dispatcherOf } from '../dispatch/dispatcher.ts';
 
 /** A value that is computed at most once: after it is first awaited, once no other field can advance. */
 export function lazy<Value>(compute: () => MaybePromise<Value>): PromiseLike<Value> {
@@ -37,15 +38,15 @@ export function lazy<Value>(compute: () => MaybePromise<Value>): PromiseLike<Val
 /** Runs `compute` in the caller's async context, so its loads, logs and spans belong to that field. */
 function computeWhenIdle<Value>(compute: () => MaybePromise<Value>): Promise<Value> {
   const frame = currentFrame();
-  const dispatcher = frame?.scope.get(STORES)?.dispatcher;
-  const call = frame?.kind === 'field' ? frame : undefined;
-  if (call) dispatcher?.calls.wait(call);
+  const dispatcher = dispatcherOf(frame);
+  const call = dispatcher && frame?.kind === 'field' ? frame : undefined;
+  if (call) beginWait(call);
   const idle = new Promise<void>((force) =>
     dispatcher ? dispatcher.queueLazy(force) : whenIdle(force),
   );
   const promise = idle.then(() => {
-    if (call) dispatcher?.calls.resume(call, now());
-    if (frame?.scope.get(DEADLINE)?.hasPassed()) throw frame.scope.signal.reason;
+    if (call) endWait(call, now());
+    if (frame && isTooLate(frame.scope)) throw frame.scope.signal.reason;
     const value = compute();
     return isThenable(value) ? adopt(value as PromiseLike<Value>) : value;
   });

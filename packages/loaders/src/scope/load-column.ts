@@ -1,5 +1,5 @@
-import { DEADLINE, type FieldColumn, type Scope } from '@sluice/core';
-import type { PendingBatch } from '../batches/pending-batch.ts';
+import type { FieldColumn, Scope } from '@sluice/core';
+import type { Batch } from '../batches/batch.ts';
 import { emptyValue, loadedFieldOf } from '../definition/definition.ts';
 import { paramsId } from '../definition/key-id.ts';
 import type { Store, StoredEntry } from '../dispatch/store.ts';
@@ -10,7 +10,7 @@ const ROWS_PER_READING = 32;
 
 /** The rows that one batch answers, or with none the cache. */
 interface Share {
-  readonly batch: PendingBatch | undefined;
+  readonly batch: Batch | undefined;
   readonly rows: number[];
   readonly entries: StoredEntry[];
 }
@@ -31,10 +31,10 @@ export function loadColumn(scope: Scope, stores: Stores, served: FieldColumn): b
     return false;
   }
   for (const { batch, rows, entries } of askForKeys(scope, store, served, field.keyOf, args)) {
-    const room = batch ?? store.hitsOf(served.site);
+    const awaited = batch ?? store.cachedFor(served.site);
     served.resolveLater(rows, entries, (calls) => {
-      for (const call of calls) room.addCall(call);
-      return room.whenReleased();
+      for (const call of calls) awaited.addWaiter(call, stores);
+      return awaited.whenSettled();
     });
   }
   return true;
@@ -46,10 +46,10 @@ function askForKeys(
   served: FieldColumn,
   keyOf: (source: unknown, args: unknown) => unknown,
   args: unknown,
-): Iterable<Share> {
+): Share[] {
   const { column } = served;
-  const deadline = scope.get(DEADLINE);
-  const shares = new Map<PendingBatch | undefined, Share>();
+  const { deadline } = scope;
+  const shares: Share[] = [];
   let share: Share | undefined;
   let isLate = false;
   for (let row = 0; row < column.size; row++) {
@@ -73,11 +73,11 @@ function askForKeys(
     }
     const { batch } = entry;
     if (share === undefined || share.batch !== batch) {
-      share = shares.get(batch);
-      if (share === undefined) shares.set(batch, (share = { batch, rows: [], entries: [] }));
+      share = shares.findLast((known) => known.batch === batch);
+      if (share === undefined) shares.push((share = { batch, rows: [], entries: [] }));
     }
     share.rows.push(row);
     share.entries.push(entry);
   }
-  return shares.values();
+  return shares;
 }

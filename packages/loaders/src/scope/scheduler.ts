@@ -1,80 +1,51 @@
-import {
-  PLACEHOLDERS,
-  SCHEDULER,
-  type FieldCall,
-  type FieldColumn,
-  type Route,
-  type Scheduler,
-  type Scope,
-} from '@sluice/core';
-import { FETCH_SETTINGS, type FetchSettings } from '../batches/batch-options.ts';
-import { STORES, type Stores } from '../dispatch/stores.ts';
+import type { FieldCall, FieldColumn, Route, Scheduler, Scope } from '@sluice/core';
+import type { FetchSettings } from '../batches/fetch-batch.ts';
+import type { Stores } from '../dispatch/stores.ts';
 import { LazyInstances, type LazyClass } from './lazy.ts';
 import { loadColumn } from './load-column.ts';
 
-/** The stores of other operations, which a mutation here makes stale. */
-type Neighbours = () => Stores | undefined;
-
-/** Gives a scope its loaders. */
-export function installLoaders(
-  scope: Scope,
-  settings: FetchSettings,
-  stores: Stores,
-  lazyClasses: readonly LazyClass[] = [],
-  neighbours?: Neighbours,
-): void {
-  const scheduler = new LoadScheduler(scope, stores, lazyClasses, neighbours);
-  scope.set(FETCH_SETTINGS, settings);
-  scope.set(STORES, stores);
-  scope.set(SCHEDULER, scheduler);
-  scheduler.resetLazyInstances();
+interface Settings extends FetchSettings {
+  readonly lazyClasses?: readonly LazyClass[];
+  /** The stores of the request's other operations, which a mutation here makes stale. */
+  readonly neighbours?: (() => Stores | undefined) | undefined;
 }
 
 /** The loaders of one scope, as the core calls them. */
-class LoadScheduler implements Scheduler {
+export class LoadScheduler implements Scheduler {
+  readonly stores: Stores;
+  readonly settings: Settings;
+  placeholders: LazyInstances | undefined = undefined;
   private readonly scope: Scope;
-  private readonly stores: Stores;
-  private readonly lazyClasses: readonly LazyClass[];
-  private readonly neighbours: Neighbours | undefined;
 
-  constructor(
-    scope: Scope,
-    stores: Stores,
-    lazyClasses: readonly LazyClass[],
-    neighbours: Neighbours | undefined,
-  ) {
+  constructor(scope: Scope, stores: Stores, settings: Settings) {
     this.scope = scope;
     this.stores = stores;
-    this.lazyClasses = lazyClasses;
-    this.neighbours = neighbours;
-  }
-
-  get hasStrayWork(): boolean {
-    return this.stores.dispatcher.hasStrayLoads;
+    this.settings = settings;
+    stores.users++;
+    this.resetLazyInstances();
   }
 
   suspended(call: FieldCall): void {
-    this.stores.dispatcher.calls.suspend(call);
+    this.stores.suspend(call);
   }
 
   divided(call: FieldCall, parts: number): void {
-    this.stores.dispatcher.calls.divide(call, parts);
+    this.stores.divide(call, parts);
   }
 
   ended(call: FieldCall): void {
-    this.stores.dispatcher.calls.end(call);
+    this.stores.end(call);
   }
 
   expect(route: Route, work: Promise<unknown>): void {
-    const { calls } = this.stores.dispatcher;
-    const done = (): void => calls.expect(route, -1);
-    calls.expect(route, 1);
+    const done = (): void => this.stores.expect(route, -1);
+    this.stores.expect(route, 1);
     void work.then(done, done);
   }
 
   invalidate(): void {
     this.stores.clear();
-    this.neighbours?.()?.clear();
+    this.settings.neighbours?.()?.clear();
     this.resetLazyInstances();
   }
 
@@ -82,8 +53,12 @@ class LoadScheduler implements Scheduler {
     return loadColumn(this.scope, this.stores, column);
   }
 
-  resetLazyInstances(): void {
-    const { scope, lazyClasses } = this;
-    if (lazyClasses.length > 0) scope.set(PLACEHOLDERS, new LazyInstances(lazyClasses));
+  close(): void {
+    if (--this.stores.users === 0) this.stores.close();
+  }
+
+  private resetLazyInstances(): void {
+    const { lazyClasses } = this.settings;
+    if (lazyClasses?.length) this.placeholders = new LazyInstances(lazyClasses);
   }
 }

@@ -1,4 +1,4 @@
-import { costOf, type Outcome, type Scope } from '@sluice/core';
+import { costOf, type Outcome, type OperationScope } from '@sluice/core';
 import type { Culprit, Symptom } from '../snapshot/finding.ts';
 import type { OperationIdentity } from '../snapshot/identity.ts';
 import { formatMs, rounded } from '../snapshot/text.ts';
@@ -23,7 +23,7 @@ export class DurationDetectors {
   }
 
   examine(
-    scope: Scope,
+    scope: OperationScope,
     { result, error, errors }: Outcome,
     operation: OperationIdentity,
     trace: MonitorTrace | undefined,

@@ -1,5 +1,5 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { costOf, type Run, type Scope } from '@sluice/core';
+import { costOf, type OperationScope } from '@sluice/core';
 import { valueFromASTUntyped, visit, type ArgumentNode, type DocumentNode } from 'graphql';
 
 const SIZE_NAME = /^(?:first|last|take|top|n|num)$|(?:limit|size|(?<!ac)count|per_?page|results)$/i;
@@ -17,12 +17,11 @@ export class Workloads {
   /** Drawn on first use: Workers allow no random bytes outside a request. */
   private secret: Buffer | undefined = undefined;
 
-  keyOf(scope: Scope, data: unknown): string {
-    const run = scope.run!;
+  keyOf(scope: OperationScope, data: unknown): string {
     // The complexity knows the schema's own size arguments, and the response shows any others.
-    const sizes = [costOf(scope)?.complexity, magnitude(countItems(data)), sizesOf(run)];
+    const sizes = [costOf(scope)?.complexity, magnitude(countItems(data)), sizesOf(scope)];
     const hash = createHmac('sha256', (this.secret ??= randomBytes(16)));
-    return hash.update(`${run.operation.fingerprint} ${sizes.join()}`).digest('base64');
+    return hash.update(`${scope.operation.fingerprint} ${sizes.join()}`).digest('base64');
   }
 }
 
@@ -35,7 +34,7 @@ function argumentsOf(document: DocumentNode): ArgumentNode[] {
   return found;
 }
 
-function variablesOf({ operation }: Run): Record<string, unknown> {
+function variablesOf({ operation }: OperationScope): Record<string, unknown> {
   const variables = { ...operation.variables };
   for (const { variable, defaultValue } of operation.definition?.variableDefinitions ?? []) {
     if (defaultValue) variables[variable.name.value] ??= valueFromASTUntyped(defaultValue);
@@ -44,7 +43,7 @@ function variablesOf({ operation }: Run): Record<string, unknown> {
 }
 
 /** Bounded, as many arguments may name one large variable. */
-function sizesOf(run: Run): unknown[] {
+function sizesOf(scope: OperationScope): unknown[] {
   const sizes: unknown[] = [];
   let visits = 0;
   function collect(name: string, value: unknown, depth: number): void {
@@ -63,8 +62,8 @@ function sizesOf(run: Run): unknown[] {
       sizes.push(name.slice(0, MAX_TEXT), String(value).slice(0, MAX_TEXT));
     }
   }
-  const variables = variablesOf(run);
-  for (const { name, value } of argumentsOf(run.operation.document)) {
+  const variables = variablesOf(scope);
+  for (const { name, value } of argumentsOf(scope.operation.document)) {
     collect(name.value, valueFromASTUntyped(value, variables), 0);
   }
   return sizes;

@@ -1,4 +1,4 @@
-import { costOf, toEpochMs, type Outcome, type Scope } from '@sluice/core';
+import { costOf, toEpochMs, type Outcome, type OperationScope } from '@sluice/core';
 import { keepable, rounded } from '../snapshot/text.ts';
 import type { MonitorTrace, TracePhase, TraceSpan } from '../snapshot/trace.ts';
 import type { Recording } from './recorder.ts';
@@ -11,7 +11,7 @@ const ERROR_CODE = /^[A-Z][A-Z\d_]{0,63}$/;
 
 export function buildTrace(
   head: Pick<MonitorTrace, 'id' | 'operation' | 'client'>,
-  scope: Scope,
+  scope: OperationScope,
   outcome: Outcome,
   recording: Recording,
 ): MonitorTrace {
@@ -60,7 +60,10 @@ export function buildTrace(
   };
 }
 
-function timeline(scope: Scope, spanOf: (from: number, to: number) => TraceSpan): TracePhase[] {
+function timeline(
+  scope: OperationScope,
+  spanOf: (from: number, to: number) => TraceSpan,
+): TracePhase[] {
   const { parse, validate } = scope.phases;
   const phases: TracePhase[] = [];
   const add = (name: TracePhase['name'], from: number, to: number): void => {
@@ -68,7 +71,7 @@ function timeline(scope: Scope, spanOf: (from: number, to: number) => TraceSpan)
   };
   if (parse) add('parse', parse.startedAt, parse.endedAt);
   if (validate) add('validate', validate.startedAt, validate.endedAt);
-  if (scope.run!.args === undefined) return phases;
+  if (scope.args === undefined) return phases;
   const before = validate ?? parse;
   if (before) add('context', before.endedAt, scope.startedAt);
   add('execute', scope.startedAt, scope.endedAt);

@@ -2,7 +2,7 @@ import {
   Callers,
   HeldCalls,
   StrayCalls,
-  type Batch,
+  type BatchFrame,
   type FieldCall,
   type Frame,
   type HeldCall,
@@ -43,7 +43,7 @@ export class Recorder implements Observer {
   private readonly callers = new Callers();
   private readonly held: HeldCalls;
   /** The batches that are out, each with the number of its backend calls. */
-  private readonly out = new Map<Batch, number>();
+  private readonly out = new Map<BatchFrame, number>();
   private readonly strayCalls = new StrayCalls();
 
   constructor(
@@ -67,11 +67,11 @@ export class Recorder implements Observer {
     this.rows.ofCall(call).add(call, call.endedAt);
   }
 
-  batchStart(batch: Batch): void {
+  batchStart(batch: BatchFrame): void {
     if (!this.scope.ended) this.out.set(batch, 0);
   }
 
-  batchEnd(batch: Batch): void {
+  batchEnd(batch: BatchFrame): void {
     if (this.scope.ended) return;
     this.countAll(this.held.release(batch));
     this.addBatch(batch, batch.endedAt);
@@ -118,7 +118,7 @@ export class Recorder implements Observer {
     }
   }
 
-  private addBatch(batch: Batch, endedAt: number): void {
+  private addBatch(batch: BatchFrame, endedAt: number): void {
     const { loader } = batch;
     const waiting = this.chargeWaiters(batch);
     const key = `${waiting.map((row) => row.id).join()} ${loader}`;
@@ -136,7 +136,7 @@ export class Recorder implements Observer {
   }
 
   /** Notes the batch on each row that waited for it, and returns those rows. */
-  private chargeWaiters({ loader, waiters, size, full }: Batch): Row[] {
+  private chargeWaiters({ loader, waiters, size, full }: BatchFrame): Row[] {
     const hasNewcomer = new Map<Row, boolean>();
     for (const waiter of waiters) {
       // The operations of one request may share a batch.

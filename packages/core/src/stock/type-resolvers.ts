@@ -5,11 +5,11 @@ import {
   type GraphQLNamedType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { SCHEDULER } from '../extension/services.ts';
 import { currentFrame } from '../scope/frame.ts';
 import { processWide } from '../scope/process-wide.ts';
 import { routeOf } from '../scope/route.ts';
-import { findRunner } from './find-runner.ts';
+import { findOperation } from './find-operation.ts';
+import { stockOf } from './stock-execution.ts';
 
 type Ask = (
   value: unknown,
@@ -28,11 +28,11 @@ export function wrapTypeResolver(type: GraphQLNamedType): void {
   if (!ask || wrapped.has(type) || wrapped.has(ask)) return;
   const wrapper: Ask = function (this: unknown, value, context, info, ...rest) {
     const answer = ask.call(this, value, context, info, ...rest);
-    const runner = isThenable(answer) && info && findRunner(currentFrame(), context, info);
-    if (!runner) return answer;
+    const scope = isThenable(answer) && info && findOperation(currentFrame(), context, info);
+    if (!scope) return answer;
     const promise = adopt(answer);
-    runner.suspensions++;
-    runner.scope.get(SCHEDULER)?.expect(routeOf(runner.scope, info.path), promise);
+    stockOf(scope).suspensions++;
+    scope.scheduler?.expect(routeOf(scope, info.path), promise);
     return promise;
   };
   holder[name] = wrapper;

@@ -1,6 +1,6 @@
 import { isThenable } from '@sluice/executor';
 import type { FieldSite } from '../scope/site.ts';
-import type { Runner } from './runner.ts';
+import type { StockExecution } from './stock-execution.ts';
 
 /**
  * When an item of a non-null list fails at once, graphql 16 and Yoga drop the promises of the items
@@ -14,22 +14,22 @@ class ShieldedList extends Array<unknown> {
     return Array;
   }
 
-  #runner!: Runner;
+  #stock!: StockExecution;
 
-  static around(items: readonly unknown[], runner: Runner): ShieldedList {
+  static around(items: readonly unknown[], stock: StockExecution): ShieldedList {
     const list = new ShieldedList();
-    list.#runner = runner;
+    list.#stock = stock;
     for (let index = 0; index < items.length; index++) list[index] = items[index];
     return list;
   }
 
   override *[Symbol.iterator](): ArrayIterator<unknown> {
-    const { suspensions } = this.#runner;
+    const { suspensions } = this.#stock;
     let hasWaited = false;
     for (let index = 0; index < this.length; index++) {
       const item = this[index];
       yield hasWaited ? Promise.resolve(item) : item;
-      hasWaited ||= this.#runner.suspensions !== suspensions || isPending(item);
+      hasWaited ||= this.#stock.suspensions !== suspensions || isPending(item);
     }
   }
 }
@@ -38,14 +38,14 @@ function isPending(item: unknown): boolean {
   return Array.isArray(item) ? item.some(isPending) : isThenable(item);
 }
 
-export function needsShield(runner: Runner, site: FieldSite): boolean {
-  return runner.shieldsLists && site.hasNonNullItems;
+export function needsShield(stock: StockExecution, site: FieldSite): boolean {
+  return site.hasNonNullItems && stock.scope.pipeline.failsFields && !stock.compiles;
 }
 
 /** `value` is `depth` lists deep. */
-export function shieldList(runner: Runner, value: unknown, depth: number): unknown {
+export function shieldList(stock: StockExecution, value: unknown, depth: number): unknown {
   const list = value instanceof Set && depth > 0 ? [...value] : value;
   if (depth === 0 || !Array.isArray(list)) return list;
-  const items = depth === 1 ? list : list.map((item) => shieldList(runner, item, depth - 1));
-  return items.length > 1 ? ShieldedList.around(items, runner) : items;
+  const items = depth === 1 ? list : list.map((item) => shieldList(stock, item, depth - 1));
+  return items.length > 1 ? ShieldedList.around(items, stock) : items;
 }

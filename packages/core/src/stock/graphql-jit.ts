@@ -1,4 +1,3 @@
-import type { Plugin } from '@envelop/core';
 import {
   getOperationAST,
   Kind,
@@ -6,11 +5,6 @@ import {
   type ExecutionArgs,
   type OperationDefinitionNode,
 } from 'graphql';
-
-/** Its plugin has no name or mark. This is a variable of its hook. */
-export function hasGraphQLJit(plugins: readonly Plugin[]): boolean {
-  return plugins.some((plugin) => `${plugin?.onExecute}`.includes('enableIfFn'));
-}
 
 const documents = new WeakMap<DocumentNode, Map<OperationDefinitionNode, DocumentNode>>();
 
