@@ -6,10 +6,8 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 /** These change the process for good, or need one that nothing has used, so each gets its own. */
 const ISOLATED = [
-  // OpenTelemetry's globals and instrumentations.
+  // OpenTelemetry's instrumentations patch other modules.
   'test/backend-calls/{client-spans,dataloader-spans,http2}.test.ts',
-  'test/opentelemetry/*.test.ts',
-  'test/together/any-order.test.ts',
   // No monitor may have watched HTTP, and no server may have installed useLoaders().
   'test/backend-calls/channels.test.ts',
   'test/loaders/misuse.test.ts',
@@ -46,8 +44,15 @@ export default defineConfig({
       project('isolated', true, { include: ISOLATED }),
     ],
     setupFiles: [here('test/support/setup.ts')],
-    // Optimizing PGlite's WebAssembly takes longer than the tests that use it.
-    execArgv: ['--liftoff-only'],
+    execArgv: [
+      // Optimizing PGlite's WebAssembly takes longer than the tests that use it.
+      '--liftoff-only',
+      // Tests make much garbage, so collect it less often.
+      '--min-semi-space-size=64',
+      '--max-semi-space-size=64',
+      '--initial-old-space-size=1000',
+      '--single-threaded-gc',
+    ],
     exclude: ['**/node_modules/**', 'test/stacks/**'],
     testTimeout: 30_000,
     hookTimeout: 60_000,

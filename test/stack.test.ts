@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { version, versionInfo } from 'graphql';
 import { expect, test } from 'vitest';
-import { hosts } from './support/hosts.ts';
+import { allHosts } from './support/hosts.ts';
 
 const STACKS = {
   graphql16: { node: 20, graphql: 16, envelop: 5, yoga: 5, hosts: 4 },
@@ -26,6 +26,6 @@ test.runIf(process.env.EXPECT_STACK)('the stack that was asked for is the one th
     graphql: typeof stack.graphql === 'string' ? version : versionInfo.major,
     envelop: majorOf('@envelop/core'),
     yoga: majorOf('graphql-yoga'),
-    hosts: hosts.length,
+    hosts: allHosts.length,
   }).toEqual(stack);
 });

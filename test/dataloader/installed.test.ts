@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { libCheck } from '../support/matrix.ts';
+import { isFullMatrix } from '../support/matrix.ts';
 import { createProject, locate, run } from '../support/project.ts';
 
 const SLOW = { timeout: 180_000 };
@@ -84,7 +84,7 @@ test('it works as an alias in Vitest', SLOW, () => {
   expect(JSON.parse(stdout), stderr).toMatchObject({ success: true, numPassedTests: 1 });
 });
 
-test("it has the original's types", SLOW, () => {
+test.runIf(isFullMatrix)("it has the original's types", SLOW, () => {
   const source = `
     import DataLoader, { type BatchLoadFn } from 'graphql-sluice/dataloader';
     import Original from 'dataloader';
@@ -96,12 +96,8 @@ test("it has the original's types", SLOW, () => {
     // @ts-expect-error the key is a number
     ours.load('1');`;
   const project = projectWith({ 'a.mts': source, 'b.cts': source });
-  const flags = '--strict --noEmit --module nodenext --types node a.mts b.cts'.split(' ');
-  const { stdout, status } = run(
-    project,
-    join(locate('typescript'), 'bin/tsc'),
-    ...flags,
-    libCheck,
-  );
+  const flags =
+    '--strict --noEmit --skipDefaultLibCheck --module nodenext --types node a.mts b.cts'.split(' ');
+  const { stdout, status } = run(project, join(locate('typescript'), 'bin/tsc'), ...flags);
   expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
 });

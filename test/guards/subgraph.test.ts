@@ -3,7 +3,7 @@ import { stitchingDirectives } from '@graphql-tools/stitching-directives';
 import { buildSchema, graphql, parse, print } from 'graphql';
 import { useGuards } from 'graphql-sluice/guards';
 import { describe, expect, test, vi } from 'vitest';
-import { hosts } from '../support/hosts.ts';
+import { breadthFirstHost, slowOn } from '../support/hosts.ts';
 import { as, context, faultsOf, isAdmin, serve } from './support.ts';
 
 // What is between « and » is defined for an admin alone.
@@ -84,7 +84,7 @@ const ENTITIES = `query ($all: [_Any!]!) { _entities(representations: $all) { __
 const entities = (server, viewer, ...all) =>
   server.execute(ENTITIES, as(viewer, { variables: { all } }));
 
-describe.each(hosts)('on $name', (host) => {
+describe.each(slowOn(breadthFirstHost))('on $name', (host) => {
   describe.each(Object.entries(STYLES))('%s', (_, text) => {
     test('the SDL is that of a subgraph that never had the hidden members', async () => {
       const schema = subgraph(whole(text));

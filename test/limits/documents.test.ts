@@ -3,8 +3,8 @@ import * as graphql from 'graphql';
 import { useLimits } from 'graphql-sluice/limits';
 import { describe, expect, test, vi } from 'vitest';
 import { range } from '../support/async.ts';
-import { hosts, yogaHost } from '../support/hosts.ts';
-import { aliased, chain, codesOf, nested, slowOn, social } from './fixtures.ts';
+import { hosts, slowOn, yogaHost } from '../support/hosts.ts';
+import { aliased, chain, codesOf, nested, social } from './fixtures.ts';
 
 const TOO_LARGE = ['DOCUMENT_TOO_LARGE'];
 

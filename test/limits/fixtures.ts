@@ -2,8 +2,6 @@ import { parse } from 'graphql';
 import { analyze, costDirectives } from 'graphql-sluice/limits';
 import { createSchema } from 'graphql-yoga';
 import { range } from '../support/async.ts';
-import { hosts } from '../support/hosts.ts';
-import { slowCases } from '../support/matrix.ts';
 
 export const schemaOf = (sdl, resolvers = {}) =>
   createSchema({ typeDefs: [costDirectives, sdl], resolvers });
@@ -63,6 +61,3 @@ export const costing = (complexity) =>
   complexity === 1
     ? { query: '{ __typename }' }
     : { query: 'query ($n: Int) { users(first: $n) { id } }', variables: { n: complexity - 1 } };
-
-/** A slow test runs on all of its hosts only with FULL_MATRIX, and otherwise on the `usual` one. */
-export const slowOn = (usual) => slowCases(hosts, usual);

@@ -3,8 +3,8 @@ import { rescueFrom, useLimits, useLoaders, useRescue, useTimeout } from 'graphq
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test } from 'vitest';
 import { range, turn } from '../support/async.ts';
-import { breadthFirstHost, hosts, interpretingHosts } from '../support/hosts.ts';
-import { slowOn } from './fixtures.ts';
+import { hosts, interpretingHosts } from '../support/hosts.ts';
+import { isFullMatrix } from '../support/matrix.ts';
 
 const users = (count) => range(count).map((id) => ({ id }));
 
@@ -170,7 +170,7 @@ test.each(hosts)(
   },
 );
 
-test.each(slowOn(breadthFirstHost))(
+test.runIf(isFullMatrix).each(hosts)(
   'on $name by default, a cycle ends without a million lists on their way',
   async (host) => {
     let [pending, most] = [0, 0];

@@ -3,8 +3,8 @@ import * as graphql from 'graphql';
 import { useGuards } from 'graphql-sluice/guards';
 import { useLimits } from 'graphql-sluice/limits';
 import { describe, expect, test, vi } from 'vitest';
-import { envelopHost, hosts } from '../support/hosts.ts';
-import { aliased, codesOf, schemaOf, slowOn } from './fixtures.ts';
+import { envelopHost, hosts, slowOn } from '../support/hosts.ts';
+import { aliased, codesOf, schemaOf } from './fixtures.ts';
 import { feed, relayPage, SDL, siblings, SLOW } from './slow-documents.ts';
 
 const TOO_LARGE = ['DOCUMENT_TOO_LARGE'];

@@ -4,6 +4,7 @@ import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { yogaHost } from '../support/hosts.ts';
 import { listen } from '../support/http.ts';
+import { isFullMatrix } from '../support/matrix.ts';
 import { openShop, stopClock } from './shop.ts';
 
 const executablePath = process.env.PATH.split(delimiter)
@@ -18,6 +19,9 @@ const QUIET = [
   '--disable-component-update',
   '--disable-sync',
 ];
+
+// Each page costs Chromium a process, so only one test runs outside the full matrix.
+const fullTest = test.runIf(isFullMatrix);
 
 const expectSoon = (read) => expect.poll(read, { timeout: 20_000 });
 
@@ -69,7 +73,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
   const namesIn = (page) => page.locator('#table .name .clip').allTextContents();
   const titleIn = (page) => page.locator('#trace h2').textContent();
 
-  test('says what to do while empty, and fills by itself', async () => {
+  fullTest('says what to do while empty, and fills by itself', async () => {
     const { page, shop } = await open();
     expect(await page.textContent('#sample')).toMatch(/^curl http:\/\/127.0.0.1:\d+\/graphql /);
     await shop.execute('query First { items { id } }');
@@ -78,7 +82,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.textContent('#findings')).toContain('Nothing to mend');
   });
 
-  test('sorts and filters the operations, and lists the fields', async () => {
+  fullTest('sorts and filters the operations, and lists the fields', async () => {
     const { page } = await open(usualTraffic);
     expect(await namesIn(page)).toEqual(['Makers', 'Stock', 'Cheap']);
     await page.getByRole('button', { name: 'Count' }).click();
@@ -98,7 +102,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.locator('.row:has(.badge) .label').textContent()).toBe('Item.stock×20N+1');
   });
 
-  test('draws a trace to scale and ties a batch to its fields, by keyboard alone', async () => {
+  fullTest('draws a trace to scale and ties a batch to its fields, by keyboard alone', async () => {
     const { page } = await open(usualTraffic);
     const tabTo = async (selector) => {
       for (let stops = 0; stops < 20 && !(await page.$(`${selector}:focus`)); stops++) {
@@ -127,7 +131,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     await expectSoon(() => titleIn(page)).toBe('query Makers');
   });
 
-  test('keeps the focus while it refreshes', async () => {
+  fullTest('keeps the focus while it refreshes', async () => {
     const { page, shop } = await open(usualTraffic);
     await page.getByRole('button', { name: 'Q Cheap' }).focus();
     await shop.execute('query Later { work }');
@@ -135,7 +139,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.textContent(':focus .clip')).toBe('Cheap');
   });
 
-  test('downloads the trace for Perfetto', async () => {
+  fullTest('downloads the trace for Perfetto', async () => {
     const { page } = await open(usualTraffic);
     const [download] = await Promise.all([page.waitForEvent('download'), page.click('[download]')]);
     expect(download.suggestedFilename()).toBe('trace-6.json');
@@ -143,7 +147,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(traceEvents).toContainEqual(expect.objectContaining({ name: 'Item.stock', ph: 'X' }));
   });
 
-  test("a client's text stays text", async () => {
+  fullTest("a client's text stays text", async () => {
     const name = '</script><img src=x onerror=alert(1)><b>bold</b>';
     const headers = { 'apollographql-client-name': name };
     const { page } = await open((shop) => shop.execute('{ items { id } }', { headers }));
@@ -153,7 +157,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.locator('img, b').count()).toBe(0);
   });
 
-  test('follows the system theme until it is switched, and fits a phone', async () => {
+  fullTest('follows the system theme until it is switched, and fits a phone', async () => {
     const viewport = { width: 390, height: 800 };
     const { page } = await open(usualTraffic, { colorScheme: 'dark', viewport });
     const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
@@ -163,7 +167,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
   });
 
-  test('says so when it is no longer let in', async () => {
+  fullTest('says so when it is no longer let in', async () => {
     const { page, access } = await open(usualTraffic);
     access.token = 'changed';
     await expectSoon(() => page.textContent('#problem')).toContain('The server answered 403.');

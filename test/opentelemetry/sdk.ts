@@ -6,7 +6,7 @@ import { useLoaders } from 'graphql-sluice';
 import { useOpenTelemetry } from 'graphql-sluice/opentelemetry';
 import { expect, onTestFinished } from 'vitest';
 
-context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+const contextManager = new AsyncLocalStorageContextManager();
 
 class PullReader extends MetricReader {
   async onForceFlush() {}
@@ -15,11 +15,15 @@ class PullReader extends MetricReader {
 
 /** The real SDK. The test fails if it complains, as it does of a span that ends twice. */
 export function startSdk({ sampler = undefined, reader = new PullReader() } = {}) {
+  // A test may start two SDKs, and the second must not register again.
+  context.disable();
+  context.setGlobalContextManager(contextManager.enable());
   const complaints = [];
   const complain = (message) => void complaints.push(message);
   diag.setLogger({ error: complain, warn: complain }, DiagLogLevel.WARN);
   onTestFinished(() => {
     diag.disable();
+    context.disable();
     expect(complaints).toEqual([]);
   });
 

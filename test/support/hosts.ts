@@ -2,6 +2,7 @@ import { envelop, useEngine, useSchema } from '@envelop/core';
 import * as graphql from 'graphql';
 import { useBreadthFirst } from 'graphql-sluice';
 import { createYoga } from 'graphql-yoga';
+import { isFullMatrix } from './matrix.ts';
 
 export const isGraphql17 = graphql.versionInfo.major >= 17;
 
@@ -99,9 +100,16 @@ export const breadthFirstHost = yogaWith('breadth-first', () => [useBreadthFirst
 const jit = isGraphql17 ? undefined : await import('@envelop/graphql-jit');
 export const jitHost = jit && yogaWith('graphql-jit', () => [jit.useGraphQlJit()]);
 
+export const allHosts = [envelopHost, yogaHost, breadthFirstHost, jitHost].filter(Boolean);
+
+/** Every host in the full matrix, and otherwise our executor and one stock executor. */
+export const hosts = isFullMatrix ? allHosts : [yogaHost, breadthFirstHost];
+
 /** The hosts that call a model's methods and await its promises, which graphql-jit does not. */
-export const interpretingHosts = [envelopHost, yogaHost, breadthFirstHost];
-export const hosts = jitHost ? [...interpretingHosts, jitHost] : interpretingHosts;
+export const interpretingHosts = hosts.filter((host) => host !== jitHost);
+
+/** A slow test runs on every host in the full matrix, and otherwise on the `usual` one. */
+export const slowOn = (usual) => (isFullMatrix ? allHosts : [usual]);
 
 async function* once(value) {
   yield value;

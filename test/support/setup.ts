@@ -26,6 +26,10 @@ afterAll(() => {
   vi.unstubAllEnvs();
   if (inject('isIsolated')) return;
   const advice =
-    "A file that sets OpenTelemetry's globals belongs in ISOLATED in vitest.config.mjs";
-  expect(globalThis[Symbol.for('opentelemetry.js.api.1')], advice).toBeUndefined();
+    'Disable these globals of OpenTelemetry, or add the file to ISOLATED in vitest.config.mjs';
+  const left = Object.keys(globalThis[Symbol.for('opentelemetry.js.api.1')] ?? {});
+  expect(
+    left.filter((key) => key !== 'version'),
+    advice,
+  ).toEqual([]);
 });

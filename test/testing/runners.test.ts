@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { libCheck } from '../support/matrix.ts';
+import { isFullMatrix } from '../support/matrix.ts';
 import { createProject, locate, run } from '../support/project.ts';
 
 const here = import.meta.dirname;
@@ -15,7 +15,7 @@ test('the matchers work in Jest', { timeout: SLOW }, () => {
   expect(JSON.parse(stdout), stderr).toMatchObject({ success: true, numPassedTests: 3 });
 });
 
-test.each([
+test.runIf(isFullMatrix).each([
   ['Vitest', ['vitest'], "import { expect } from 'vitest';", ['a.mts']],
   ['@types/jest', ['@types/jest'], '/// <reference types="jest" />', ['a.mts', 'b.cts']],
   [
@@ -35,7 +35,7 @@ test.each([
       project,
       join(locate('typescript'), 'bin/tsc'),
       ...flags,
-      libCheck,
+      '--skipDefaultLibCheck',
       ...files,
     );
     expect({ stdout, status }).toEqual({ stdout: '', status: 0 });

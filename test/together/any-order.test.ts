@@ -5,11 +5,12 @@ import * as fc from 'fast-check';
 import { graphql } from 'graphql';
 import * as sluice from 'graphql-sluice';
 import { useOpenTelemetry } from 'graphql-sluice/opentelemetry';
-import { expect, test } from 'vitest';
-import { hosts, jitHost } from '../support/hosts.ts';
+import { afterAll, expect, test } from 'vitest';
+import { allHosts, jitHost } from '../support/hosts.ts';
 import { comparable, createWorld, followsTheSpec, scenarios, seeded } from '../support/world.ts';
 
 context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+afterAll(() => context.disable());
 
 /** Each plugin set so that it does all its work, and has nothing to change. */
 const PLUGINS = {
@@ -39,7 +40,7 @@ const PLUGINS = {
     }),
 };
 
-test.each(hosts)(
+test.each(allHosts)(
   'any plugins in any order answer as bare graphql-js does, on $name',
   { timeout: 300_000 },
   async (host) => {

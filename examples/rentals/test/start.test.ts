@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
+import { isFullMatrix } from '../../../test/support/matrix.ts';
 
 function start(port) {
   // Optimizing PGlite's WebAssembly takes longer than this test.
@@ -12,7 +13,7 @@ function start(port) {
   return child;
 }
 
-test(
+test.runIf(isFullMatrix)(
   'it prints a curl line that works, and says plainly when the port is taken',
   { timeout: 120_000 },
   async () => {
