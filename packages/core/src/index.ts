@@ -14,12 +14,6 @@ export {
   type Path,
   type SelectionContext,
 } from '@sluice/executor';
-export { BlindSpot } from './calls/blind-spot.ts';
-export { HeldCalls, HTTP_CALLS, type HeldCall, type HttpCalls } from './calls/held-calls.ts';
-export { describeRequest, shortLabel } from './calls/labels.ts';
-export { heardFrame, reportCall, reportObservedCall } from './calls/report.ts';
-export { countedSpans, enclosingCall, isSuppressed, isTelemetry } from './calls/telemetry.ts';
-export { watchHttp } from './calls/watch-http.ts';
 export type { Around, Extension, FieldHandler } from './extension/extension.ts';
 export {
   ACTIVE_SPAN,
@@ -50,6 +44,7 @@ export { parseTraceparent, type SpanIds } from './operation/traceparent.ts';
 export {
   callSafely,
   clientError,
+  emitWarning,
   httpExtension,
   reportError,
   reportOnce,
@@ -57,9 +52,7 @@ export {
 } from './options/errors.ts';
 export { assertOption, assertOptions, describeValue, is, type Rule } from './options/options.ts';
 export { didYouMean } from './options/suggest.ts';
-export { askedFor } from './scope/addresses.ts';
 export type { Deadline, ItemQuota, Payload } from './scope/bounds.ts';
-export { Callers } from './scope/callers.ts';
 export { now, toEpochMs } from './scope/clock.ts';
 export {
   eventsOf,
@@ -75,4 +68,3 @@ export { routeOf, type Route } from './scope/route.ts';
 export { Scope, type OperationScope, type Phase } from './scope/scope.ts';
 export type { FieldSite } from './scope/site.ts';
 export { stateKey } from './scope/state-key.ts';
-export { NO_RESOLVER, StrayCalls } from './scope/stray-calls.ts';

@@ -1,4 +1,5 @@
-import { assertOption, heardFrame, is, reportCall } from '@sluice/core';
+import { heardFrame, reportBackendCall } from '@sluice/backend-calls';
+import { assertOption, is } from '@sluice/core';
 
 /**
  * Tells the monitor and the test harness that the running field or batch calls a backend. The label
@@ -7,5 +8,5 @@ import { assertOption, heardFrame, is, reportCall } from '@sluice/core';
 export function recordCall(label: string): void {
   assertOption('recordCall', 'label', label, is.name);
   const frame = heardFrame();
-  if (frame !== undefined) reportCall(label, frame, 'recordCall');
+  if (frame !== undefined) reportBackendCall(label, frame, 'recordCall');
 }

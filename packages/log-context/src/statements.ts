@@ -1,4 +1,4 @@
-import { heardFrame, reportCall } from '@sluice/core';
+import { heardFrame, reportBackendCall } from '@sluice/backend-calls';
 import { keepContext } from './callbacks.ts';
 import { addComment, type SqlCommentOptions } from './sql-comment.ts';
 import { labelOf } from './sql-text.ts';
@@ -60,5 +60,5 @@ export function tagTemplate(template: unknown, options: SqlCommentOptions): unkn
 
 function record(sql: string): void {
   const frame = heardFrame();
-  if (frame !== undefined) reportCall(labelOf(sql) || 'query', frame, 'tagPg');
+  if (frame !== undefined) reportBackendCall(labelOf(sql) || 'query', frame, 'tagPg');
 }

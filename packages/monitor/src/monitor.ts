@@ -1,14 +1,12 @@
+import { BlindSpot, watchHttp, type HttpCalls } from '@sluice/backend-calls';
 import {
-  BlindSpot,
   clientOf,
   costOf,
-  watchHttp,
   type ErrorListener,
-  type HttpCalls,
   type Observer,
   type Operation,
-  type Outcome,
   type OperationScope,
+  type Outcome,
 } from '@sluice/core';
 import { DurationDetectors } from './findings/detectors.ts';
 import { FindingLog } from './findings/finding-log.ts';

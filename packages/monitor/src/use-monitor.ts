@@ -1,8 +1,8 @@
+import { HTTP_CALLS } from '@sluice/backend-calls';
 import {
   assertOptions,
   callSafely,
   createPlugin,
-  HTTP_CALLS,
   is,
   pluginRules,
   valueFor,

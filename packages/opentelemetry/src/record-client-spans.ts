@@ -1,12 +1,12 @@
 import { SpanKind, type Context } from '@opentelemetry/api';
 import {
   countedSpans,
-  enclosingCall,
+  enclosingBackendCall,
   heardFrame,
   isSuppressed,
-  reportObservedCall,
-  type Frame,
-} from '@sluice/core';
+  reportObservedBackendCall,
+} from '@sluice/backend-calls';
+import type { Frame } from '@sluice/core';
 import { callOf, isPipelined, type StartedSpan } from './span-calls.ts';
 
 /** Fits the SDK's `SpanProcessor`, whose package is no dependency of ours. */
@@ -28,13 +28,13 @@ export function recordClientSpans(): ClientSpanProcessor {
 function onStart(span: StartedSpan, parentContext: Context): void {
   const frame = heardFrame();
   if (frame === undefined || isSuppressed(parentContext) || countedSpans.has(span)) return;
-  const enclosing = enclosingCall(parentContext, frame);
+  const enclosing = enclosingBackendCall(parentContext, frame);
   if (enclosing !== undefined) return void countedSpans.set(span, enclosing);
   const call = span.kind === SpanKind.CLIENT ? callOf(span, frame) : undefined;
   if (call === undefined || (isPipelined(span) && joinsPipeline(frame))) return;
   // A request's own span must not hide it from the channels, which know of redirects.
   if (call.source === 'span') countedSpans.set(span, { span, frame });
-  reportObservedCall(call);
+  reportObservedBackendCall(call);
 }
 
 const pipelining = new WeakSet<Frame>();

@@ -1,11 +1,6 @@
 import type { Attributes, SpanKind } from '@opentelemetry/api';
-import {
-  describeRequest,
-  isTelemetry,
-  shortLabel,
-  type Frame,
-  type ObservedCall,
-} from '@sluice/core';
+import { describeRequest, isTelemetry, shortLabel } from '@sluice/backend-calls';
+import type { Frame, ObservedCall } from '@sluice/core';
 
 /** What is read of the SDK's span. */
 export interface StartedSpan {

@@ -1,4 +1,4 @@
-import { BlindSpot } from '@sluice/core';
+import { BlindSpot } from '@sluice/backend-calls';
 import type { GraphQLSchema } from 'graphql';
 import type { HarnessResult, Offence } from './types.ts';
 

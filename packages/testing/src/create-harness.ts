@@ -1,4 +1,5 @@
-import { assertOption, assertOptions, HTTP_CALLS, is, watchHttp, type Rule } from '@sluice/core';
+import { HTTP_CALLS, watchHttp } from '@sluice/backend-calls';
+import { assertOption, assertOptions, is, type Rule } from '@sluice/core';
 import { isSchema, Kind, print, type DocumentNode } from 'graphql';
 import { noteRun } from './blind-spots.ts';
 import { objectTypeNamed } from './coordinates.ts';

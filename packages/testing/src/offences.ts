@@ -1,11 +1,5 @@
-import {
-  askedFor,
-  NO_RESOLVER,
-  StrayCalls,
-  type BatchFrame,
-  type FieldCall,
-  type Frame,
-} from '@sluice/core';
+import { askedFor, NO_RESOLVER, StrayBackendCalls } from '@sluice/backend-calls';
+import type { BatchFrame, FieldCall, Frame } from '@sluice/core';
 import { warnIfBlind } from './blind-spots.ts';
 import type { HarnessResult, Offence } from './types.ts';
 
@@ -129,7 +123,7 @@ function loopingOverSlugs(
 }
 
 function strayUses(calls: readonly BackendCall[]): Charge[] {
-  const stray = new StrayCalls();
+  const stray = new StrayBackendCalls();
   for (const { label, frame } of calls) stray.add(label, frame);
   const uses = Array.from(stray.byLabel, ([name, total]) => ({ field: NO_RESOLVER, name, total }));
   return uses.filter(({ total }) => total >= MIN_LOOP);

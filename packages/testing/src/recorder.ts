@@ -1,11 +1,9 @@
+import { Callers, HeldBackendCalls, type HttpCalls } from '@sluice/backend-calls';
 import {
-  Callers,
-  HeldCalls,
   itemsIn,
   type BatchFrame,
   type FieldCall,
   type Frame,
-  type HttpCalls,
   type ObservedCall,
   type Observer,
   type Reporter,
@@ -20,10 +18,10 @@ export class Recorder implements Observer {
   private readonly calls: BackendCall[] = [];
   private readonly callers = new Callers();
   private readonly listSizes = new Map<FieldCall, number>();
-  private readonly held: HeldCalls;
+  private readonly held: HeldBackendCalls;
 
   constructor(httpCalls: HttpCalls) {
-    this.held = new HeldCalls(this.callers, httpCalls);
+    this.held = new HeldBackendCalls(this.callers, httpCalls);
   }
 
   batchStart(batch: BatchFrame): void {

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { envelop, useSchema, type GetEnvelopedFn, type Plugin } from '@envelop/core';
-import { createPlugin, isAsyncIterable, type HttpCalls, type Observer } from '@sluice/core';
+import type { HttpCalls } from '@sluice/backend-calls';
+import { createPlugin, isAsyncIterable, type Observer } from '@sluice/core';
 import {
   getOperationAST,
   GraphQLError,

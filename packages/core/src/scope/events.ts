@@ -60,7 +60,7 @@ export interface Observer {
   withinBatch?(batch: BatchFrame, next: () => unknown): unknown;
   batchEnd?(batch: BatchFrame): void;
   backendCall?(label: string, frame: Frame, reporter: Reporter): void;
-  /** Only for one that has `backendCall` too. `HeldCalls` decides which of them count. */
+  /** Only for one that has `backendCall` too. `HeldBackendCalls` decides which of them count. */
   observedCall?(call: ObservedCall): void;
   /** Called exactly once, in reverse order of `start`. */
   end?(outcome: Outcome): void;

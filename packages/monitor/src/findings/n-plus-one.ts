@@ -1,4 +1,4 @@
-import { NO_RESOLVER } from '@sluice/core';
+import { NO_RESOLVER } from '@sluice/backend-calls';
 import type { Recording } from '../recording/recorder.ts';
 import type { LoaderUse, Place, Row } from '../recording/rows.ts';
 import type { Symptom } from '../snapshot/finding.ts';

@@ -1,17 +1,19 @@
 import {
   Callers,
-  HeldCalls,
-  StrayCalls,
-  type BatchFrame,
-  type FieldCall,
-  type Frame,
-  type HeldCall,
+  HeldBackendCalls,
+  StrayBackendCalls,
+  type HeldBackendCall,
   type HttpCalls,
-  type ObservedCall,
-  type Observer,
-  type Outcome,
-  type Reporter,
-  type Scope,
+} from '@sluice/backend-calls';
+import type {
+  BatchFrame,
+  FieldCall,
+  Frame,
+  ObservedCall,
+  Observer,
+  Outcome,
+  Reporter,
+  Scope,
 } from '@sluice/core';
 import { Rows, type Row } from './rows.ts';
 import { Spans } from './spans.ts';
@@ -41,10 +43,10 @@ export class Recorder implements Observer {
   private readonly rows = new Rows();
   private readonly batchRows = new Map<string, BatchRow>();
   private readonly callers = new Callers();
-  private readonly held: HeldCalls;
+  private readonly held: HeldBackendCalls;
   /** The batches that are out, each with the number of its backend calls. */
   private readonly out = new Map<BatchFrame, number>();
-  private readonly strayCalls = new StrayCalls();
+  private readonly strayCalls = new StrayBackendCalls();
 
   constructor(
     scope: Scope,
@@ -52,7 +54,7 @@ export class Recorder implements Observer {
     deliver: (outcome: Outcome, recording: Recording) => void,
   ) {
     this.scope = scope;
-    this.held = new HeldCalls(this.callers, httpCalls);
+    this.held = new HeldBackendCalls(this.callers, httpCalls);
     this.deliver = deliver;
   }
 
@@ -99,7 +101,7 @@ export class Recorder implements Observer {
     this.deliver(outcome, { rows: this.rows.list(), batches, strayCalls: this.strayCalls.total });
   }
 
-  private countAll(calls: readonly HeldCall[]): void {
+  private countAll(calls: readonly HeldBackendCall[]): void {
     for (const { observed, mark } of calls) {
       this.count(observed.label, observed.frame, mark, observed.url);
     }

@@ -1,4 +1,4 @@
-import { emitWarning, reportError, type ErrorListener } from '../options/errors.ts';
+import { emitWarning, reportError, type ErrorListener } from '@sluice/core';
 
 /** Notices that resolvers run and no backend is ever seen, so that an N+1 could not be found. */
 export class BlindSpot {

@@ -1,10 +1,10 @@
+import type { FieldCall } from '@sluice/core';
 import { askedFor } from './addresses.ts';
-import type { FieldCall } from './field-call.ts';
 
 interface Caller {
   readonly label: string;
   readonly url: URL | undefined;
-  /** How many calls were on the list when it first called a backend. */
+  /** How many field calls were on the list when it first called a backend. */
   readonly seen: number;
 }
 
@@ -17,7 +17,7 @@ interface Caller {
  * requests, as Apollo's RESTDataSource has, makes riders too, but each of its URLs names one key.
  */
 export class Callers {
-  /** The calls that did not end at once, in the order of their start. */
+  /** The field calls that did not end at once, in the order of their start. */
   readonly started: FieldCall[] = [];
   private readonly callers = new Map<FieldCall, Caller>();
   private seen = 0;
@@ -35,14 +35,14 @@ export class Callers {
     return (this.seen = this.started.length);
   }
 
-  /** Returns whether this is the call's first backend call. */
+  /** Returns whether this is the field call's first backend call. */
   add(label: string, call: FieldCall, mark?: number, url?: URL): boolean {
     if (this.callers.has(call)) return false;
     this.callers.set(call, { label, url, seen: mark ?? this.mark() });
     return true;
   }
 
-  /** The callers of each field, at each place in the response, whose calls were batches. */
+  /** The callers of each field, at each place in the response, whose backend calls were batches. */
   batching(): FieldCall[] {
     const sites = new Set(Array.from(this.callers.keys(), ({ site }) => site));
     const places = new Map<string, number[]>();
@@ -80,7 +80,7 @@ export class Callers {
     if (riders === 0) return false;
     const asked = askedFor(callers.map((call) => this.callers.get(call)!.url));
     if (asked !== undefined) return asked === 'list';
-    // The last batch may have a single key, and with `loadMany` one call may fill most of a batch.
+    // The last batch may have a single key, and with `loadMany` one caller may fill most of a batch.
     return riders * 2 >= callers.length - 1 && [...loners.values()].every((more) => more <= 1);
   }
 }

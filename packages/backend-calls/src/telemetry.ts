@@ -1,5 +1,4 @@
-import type { Frame } from '../scope/frame.ts';
-import { processWide } from '../scope/process-wide.ts';
+import { processWide, type Frame } from '@sluice/core';
 
 /** OpenTelemetry's context. It is reached by its registered symbols, as the API is an optional peer. */
 interface TraceContext {
@@ -20,8 +19,8 @@ export function isSuppressed(context: TraceContext | undefined): boolean {
   return context?.getValue(SUPPRESSED) === true;
 }
 
-/** A client span that has been counted as a call of `frame`. */
-export interface CountedSpan {
+/** A client span that has been counted as a backend call of `frame`. */
+interface CountedSpan {
   readonly span: { readonly ended: boolean };
   readonly frame: Frame;
 }
@@ -29,8 +28,8 @@ export interface CountedSpan {
 /** For a counted span, and for each span below it. */
 export const countedSpans = processWide('counted-spans', () => new WeakMap<object, CountedSpan>());
 
-/** The open call that whatever `frame` does in `context` is part of, as a driver's is of an ORM's. */
-export function enclosingCall(
+/** The open backend call that work in `context` is part of, as a driver's query is of an ORM's. */
+export function enclosingBackendCall(
   context: TraceContext | undefined,
   frame: Frame,
 ): CountedSpan | undefined {

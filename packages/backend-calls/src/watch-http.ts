@@ -1,10 +1,14 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { ClientHttp2Stream } from 'node:http2';
-import type { Frame } from '../scope/frame.ts';
-import { processWide } from '../scope/process-wide.ts';
+import { processWide, type Frame } from '@sluice/core';
 import { describeRequest } from './labels.ts';
-import { heardFrame, reportObservedCall } from './report.ts';
-import { activeTraceContext, enclosingCall, isSuppressed, isTelemetry } from './telemetry.ts';
+import { heardFrame, reportObservedBackendCall } from './report.ts';
+import {
+  activeTraceContext,
+  enclosingBackendCall,
+  isSuppressed,
+  isTelemetry,
+} from './telemetry.ts';
 
 interface UndiciRequest {
   readonly method: string;
@@ -30,7 +34,7 @@ function maker(): Frame | null {
   const frame = heardFrame();
   if (frame === undefined) return null;
   const context = activeTraceContext();
-  return isSuppressed(context) || enclosingCall(context, frame) ? null : frame;
+  return isSuppressed(context) || enclosingBackendCall(context, frame) ? null : frame;
 }
 
 function send(
@@ -48,7 +52,7 @@ function send(
   const at = expected?.indexOf(addressOf(url)) ?? -1;
   if (at >= 0) expected!.splice(at, 1);
   else if (!isTelemetry(method, url)) {
-    reportObservedCall({ ...describeRequest(method, url, isGrpc), frame, source: 'http' });
+    reportObservedBackendCall({ ...describeRequest(method, url, isGrpc), frame, source: 'http' });
   }
 }
 

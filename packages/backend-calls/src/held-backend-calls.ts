@@ -1,7 +1,5 @@
-import type { Rule } from '../options/options.ts';
-import type { Callers } from '../scope/callers.ts';
-import type { ObservedCall, Reporter } from '../scope/events.ts';
-import type { Frame } from '../scope/frame.ts';
+import type { Frame, ObservedCall, Reporter, Rule } from '@sluice/core';
+import type { Callers } from './callers.ts';
 
 /** Whether HTTP requests count as backend calls, or a test of each one's label. */
 export type HttpCalls = boolean | ((label: string) => boolean);
@@ -11,24 +9,25 @@ export const HTTP_CALLS: Rule = {
   test: (value) => typeof value === 'boolean' || typeof value === 'function',
 };
 
-export interface HeldCall {
+export interface HeldBackendCall {
   readonly observed: ObservedCall;
-  /** What `Callers.mark` gave when the call was made. */
+  /** What `Callers.mark` gave when the backend call was made. */
   readonly mark: number;
 }
 
 const MAX_PER_FRAME = 10_000;
-const NONE: readonly HeldCall[] = [];
+const NONE: readonly HeldBackendCall[] = [];
 
 /**
- * Makes each call count once. `recordCall` may stand for any call of its field call or batch, and
- * `tagPg` for any statement. As that report may come late, observed calls are held until their frame is over.
+ * Makes each backend call count once. `recordCall` may stand for any backend call of its resolver or
+ * batch, and `tagPg` for any statement. As their reports may come late, the backend calls that were
+ * only observed are held until their frame is over.
  */
-export class HeldCalls {
+export class HeldBackendCalls {
   private readonly callers: Callers;
   private readonly httpCalls: HttpCalls;
   /** `null` for a frame that uses `recordCall`. */
-  private readonly held = new Map<Frame, HeldCall[] | null>();
+  private readonly held = new Map<Frame, HeldBackendCall[] | null>();
   private readonly usingTagPg = new WeakSet<Frame>();
 
   constructor(callers: Callers, httpCalls: HttpCalls) {
@@ -43,30 +42,30 @@ export class HeldCalls {
 
   hold(observed: ObservedCall): void {
     const { frame, source } = observed;
-    const calls = this.held.get(frame);
-    if (calls === null || calls?.length === MAX_PER_FRAME) return;
+    const backendCalls = this.held.get(frame);
+    if (backendCalls === null || backendCalls?.length === MAX_PER_FRAME) return;
     if (source !== 'span' && !this.wantsHttp(observed.label)) return;
-    const call = { observed, mark: this.callers.mark() };
-    if (calls === undefined) this.held.set(frame, [call]);
-    else calls.push(call);
+    const backendCall = { observed, mark: this.callers.mark() };
+    if (backendCalls === undefined) this.held.set(frame, [backendCall]);
+    else backendCalls.push(backendCall);
   }
 
-  /** The calls of a frame that count. */
-  release(frame: Frame): readonly HeldCall[] {
-    const calls = this.held.size === 0 ? undefined : this.held.get(frame);
-    if (calls === undefined) return NONE;
+  /** The backend calls of a frame that count. */
+  release(frame: Frame): readonly HeldBackendCall[] {
+    const backendCalls = this.held.size === 0 ? undefined : this.held.get(frame);
+    if (backendCalls === undefined) return NONE;
     this.held.delete(frame);
-    if (calls === null) return NONE;
+    if (backendCalls === null) return NONE;
     // The spans of requests matter only where the channels are silent, as on some runtimes.
-    const hasChannels = calls.some(({ observed }) => observed.source === 'http');
+    const hasChannels = backendCalls.some(({ observed }) => observed.source === 'http');
     const hasTagPg = this.usingTagPg.has(frame);
-    return calls.filter(
+    return backendCalls.filter(
       ({ observed: { source, mayBePg } }) =>
         !(hasChannels && source === 'http span') && !(hasTagPg && mayBePg),
     );
   }
 
-  releaseAll(): HeldCall[] {
+  releaseAll(): HeldBackendCall[] {
     return [...this.held.keys()].flatMap((frame) => this.release(frame));
   }
 

@@ -1,4 +1,4 @@
-import type { Frame } from './frame.ts';
+import type { Frame } from '@sluice/core';
 
 /** Stands for the field of a getter, `resolveType` or `isTypeOf`, which run outside any resolver. */
 export const NO_RESOLVER = '(no resolver)';
@@ -6,7 +6,7 @@ export const NO_RESOLVER = '(no resolver)';
 const MAX_LABELS = 1000;
 
 /** Counts the backend calls that were made outside any resolver or batch. */
-export class StrayCalls {
+export class StrayBackendCalls {
   total = 0;
   readonly byLabel = new Map<string, number>();
 

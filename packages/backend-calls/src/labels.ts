@@ -1,4 +1,4 @@
-import type { ObservedCall } from '../scope/events.ts';
+import type { ObservedCall } from '@sluice/core';
 
 const MAX_LABEL = 200;
 
@@ -31,7 +31,7 @@ function httpLabel(method: string, { host, pathname }: URL, isGrpc: boolean): st
   return shortLabel(`${method} ${host}${path}`);
 }
 
-/** The path of a gRPC call names its method, and holds no id. */
+/** The path of a gRPC request names its method, and holds no id. */
 export function describeRequest(
   method: string,
   url: URL,
