@@ -54,17 +54,18 @@ export function useInstrumentation<Context = unknown>(
         });
     }
     if (onBatch) {
-      observer.batchStart = (batch) => {
+      const batchStart = (batch: BatchFrame): void => {
         if (batchEnds.has(batch)) return;
         const info = { loader: batch.loader, size: batch.size, fields: batch.fields };
         batchEnds.set(batch, afterHookOf(callSafely(onError, onBatch, info, operation), onError));
       };
-      observer.batchEnd = (batch) => {
+      const batchEnd = (batch: BatchFrame): void => {
         const after = batchEnds.get(batch);
         if (!batchEnds.delete(batch) || after === undefined) return;
         const outcome = { error: batch.error, durationMs: batch.endedAt - batch.startedAt };
         frames.run(batch, () => callSafely(onError, after, outcome));
       };
+      Object.assign(observer, { batchStart, batchEnd });
     }
     return observer;
   }

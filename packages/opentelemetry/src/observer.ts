@@ -46,21 +46,26 @@ export function createObserver(parts: Parts): Observer {
     },
   };
 
+  const add = (more: Observer): Observer => Object.assign(observer, more);
   if (fields) {
-    observer.fieldStart = (call) => fields.start(call);
-    observer.withinField = (call, next) => fields.within(call, next);
+    add({
+      fieldStart: (call) => fields.start(call),
+      withinField: (call, next) => fields.within(call, next),
+    });
     if (selection!.reachesPlainFields) {
-      observer.plainField = (site, path, from, to) => fields.plain(site, path, from, to);
+      add({ plainField: (site, path, from, to) => fields.plain(site, path, from, to) });
     }
   } else if (scope.parent) {
     // An event has no `withinOperation`. Without this, its queries would each start a new trace.
-    observer.withinField = (_, next) => context.with(root.context, next);
+    add({ withinField: (_, next) => context.with(root.context, next) });
   }
   if (selection && (fields || timesFields)) {
-    observer.fieldEnd = (call) => {
-      if (timesFields && selection.has(call.site, call.info.path)) metrics!.fieldEnd(call);
-      fields?.end(call);
-    };
+    add({
+      fieldEnd(call) {
+        if (timesFields && selection.has(call.site, call.info.path)) metrics!.fieldEnd(call);
+        fields?.end(call);
+      },
+    });
   }
   return observer;
 }

@@ -73,6 +73,8 @@ export class Countdown implements Deadline {
   }
 
   end(): void {
+    // Node then keeps its list for timers of this length, which the next operation would rebuild.
+    this.timer.unref?.();
     clearTimeout(this.timer);
     this.dueAt = Infinity;
   }

@@ -2,6 +2,7 @@ import type { Plugin } from '@envelop/core';
 import type { Host } from '@sluice/executor';
 import * as graphql from 'graphql';
 import { ExecuteChain, type Execute, type Method } from './execute-chain.ts';
+import { Handover } from './handover.ts';
 import type { Registry } from './registry.ts';
 
 /** `useEngine` and `useGraphQlJit` have no mark but their hooks. */
@@ -29,7 +30,7 @@ export class Engines {
   readonly fallback: Plugin;
   private readonly registry: Registry;
   /** By the `args` that Envelop shows to all the hooks of one operation. */
-  private readonly chains = new WeakMap<object, ExecuteChain>();
+  private readonly chains = new Handover<ExecuteChain>();
 
   constructor(registry: Registry) {
     this.registry = registry;
@@ -62,14 +63,12 @@ export class Engines {
 
   /** The chain that ends in `outermost`, which the last of the other plugins has set. */
   behind(args: object, outermost: Execute): ExecuteChain {
-    return this.chainOf(args).endingIn(outermost);
+    return (this.chains.take(args) ?? new ExecuteChain(this.registry)).endingIn(outermost);
   }
 
   private chainOf(args: object): ExecuteChain {
     let chain = this.chains.get(args);
-    if (chain === undefined || chain.isClosed) {
-      this.chains.set(args, (chain = new ExecuteChain(this.registry)));
-    }
+    if (chain === undefined) this.chains.put(args, (chain = new ExecuteChain(this.registry)));
     return chain;
   }
 

@@ -17,12 +17,12 @@ export type Method = 'execute' | 'subscribe';
  * executor. A tap around the executor lets us in again once the wrappers have had their say.
  */
 export class ExecuteChain {
-  /** The latest tap, and once it `isClosed` the function that the operation starts in. */
+  /** The latest tap, and in the end the function that the operation starts in. */
   outermost: Execute | undefined = undefined;
-  isClosed = false;
   private readonly registry: Registry;
   private scope: RunningOperation | undefined = undefined;
   private hasWrappers = false;
+  private isUntapped = false;
   private compiles = false;
 
   constructor(registry: Registry) {
@@ -33,42 +33,41 @@ export class ExecuteChain {
   tap(method: Method, execute: Execute, host: Host | undefined, compiles = this.compiles): Execute {
     this.compiles = compiles;
     this.hasWrappers ||= host === undefined && this.outermost !== undefined;
-    return (this.outermost = (args) => {
-      const { scope } = this;
-      if (scope === undefined || !args?.schema || !args.document) return execute(args);
-      noteFieldResolver(scope, args);
-      if (host !== undefined) scope.hostSignal = signalFor(host, args);
-      const result =
-        (host && this.runBreadthFirst(scope, method, args, host)) ??
-        this.runOnStock(scope, execute, args, host !== undefined);
-      if (!this.hasWrappers || scope.isSubscription) return result;
-      // A wrapper may commit a transaction, so it must see the errors that the client will.
-      return whenReady(scope.untilStopped(result, closeUnread), (arrived) =>
-        isAsyncIterable(arrived) || 'initialResult' in (arrived as object)
-          ? arrived
-          : scope.amend(arrived as Payload),
-      );
-    });
+    const tapped: Execute = (args) => this.runTapped(method, execute, host, args);
+    return (this.outermost = tapped);
   }
 
   endingIn(outermost: Execute): this {
-    const isTap = outermost === this.outermost;
-    this.isClosed = true;
-    this.hasWrappers ||= !isTap;
-    // It may have replaced the executor, and then no tap is reached.
-    if (!isTap) {
-      this.outermost = (args) => {
-        noteFieldResolver(this.scope!, args);
-        return this.runOnStock(this.scope!, outermost, args, false);
-      };
-    }
+    // What wraps the executor may also have replaced it, and then no tap is reached.
+    if (outermost !== this.outermost) this.hasWrappers = this.isUntapped = true;
+    this.outermost = outermost;
     return this;
   }
 
   run(scope: RunningOperation): unknown {
     this.scope = scope;
-    this.registry.prepareFields(scope.args!.schema);
-    return this.outermost!(scope.args!);
+    const args = scope.args!;
+    this.registry.prepareFields(args.schema);
+    if (!this.isUntapped) return this.outermost!(args);
+    noteFieldResolver(scope, args);
+    return this.runOnStock(scope, this.outermost!, args, false);
+  }
+
+  private runTapped(method: Method, execute: Execute, host: Host | undefined, args: ExecutionArgs): unknown {
+    const { scope } = this;
+    if (scope === undefined || !args?.schema || !args.document) return execute(args);
+    noteFieldResolver(scope, args);
+    if (host !== undefined) scope.hostSignal = signalFor(host, args);
+    const result =
+      (host && this.runBreadthFirst(scope, method, args, host)) ??
+      this.runOnStock(scope, execute, args, host !== undefined);
+    if (!this.hasWrappers || scope.isSubscription) return result;
+    // A wrapper may commit a transaction, so it must see the errors that the client will.
+    return whenReady(scope.untilStopped(result, closeUnread), (arrived) =>
+      isAsyncIterable(arrived) || 'initialResult' in (arrived as object)
+        ? arrived
+        : scope.amend(arrived as Payload),
+    );
   }
 
   private runBreadthFirst(

@@ -1,5 +1,6 @@
 import type { DocumentNode } from 'graphql';
 import type { Phase, Phases } from '../scope/scope.ts';
+import { Handover } from './handover.ts';
 
 interface Timed extends Phases {
   readonly document: DocumentNode;
@@ -10,8 +11,8 @@ interface Timed extends Phases {
  * document is shared through the parse cache and a context may be shared too, so both are asked.
  */
 export class PhaseLog {
-  private readonly byContext = new WeakMap<object, Timed>();
-  private readonly byDocument = new WeakMap<DocumentNode, Timed>();
+  private readonly byContext = new Handover<Timed>();
+  private readonly byDocument = new Handover<Timed>();
 
   parsed(context: object, document: DocumentNode, parse: Phase): void {
     this.remember(context, { document, parse });
@@ -25,14 +26,14 @@ export class PhaseLog {
 
   take(context: unknown, document: DocumentNode): Phases {
     let timed = this.byContext.get(context as object);
-    if (timed?.document === document) this.byContext.delete(context as object);
+    if (timed?.document === document) this.byContext.take(context as object);
     else timed = this.byDocument.get(document);
-    if (this.byDocument.get(document) === timed) this.byDocument.delete(document);
+    if (this.byDocument.get(document) === timed) this.byDocument.take(document);
     return timed ?? {};
   }
 
   private remember(context: object, timed: Timed): void {
-    if (typeof context === 'object' && context !== null) this.byContext.set(context, timed);
-    this.byDocument.set(timed.document, timed);
+    if (typeof context === 'object' && context !== null) this.byContext.put(context, timed);
+    this.byDocument.put(timed.document, timed);
   }
 }

@@ -121,10 +121,11 @@ export class IncrementalStream extends PayloadStream {
   protected async pull(): Promise<Step> {
     const { scope } = this;
     const step = await new Promise<IteratorResult<Payload>>((resolve, reject) => {
-      this.answer = ({ errors }) => {
+      const answer = ({ errors }: Payload): void => {
         resolve(scope.isAbandoned ? DONE : { value: { errors, hasNext: false } });
         this.dropSource();
       };
+      this.answer = answer;
       this.pullIn(scope, scope).then(resolve, reject);
     });
     this.answer = undefined;
@@ -144,10 +145,11 @@ export class SubscriptionStream extends PayloadStream {
     const upcoming = (this.upcoming ??= new NextEvent(subscription));
     let wasStopped = false;
     const step = await new Promise<IteratorResult<Payload>>((resolve, reject) => {
-      upcoming.answer = (value) => {
+      const answer = (value: Payload): void => {
         wasStopped = true;
         resolve({ value });
       };
+      upcoming.answer = answer;
       this.pullIn(upcoming, upcoming.current).then(resolve, reject);
     });
     upcoming.answer = ignore;

@@ -133,12 +133,13 @@ export class Scope {
     if (this.ended) return;
     const stopOwn = own && onAbort(own, follow);
     const stopHosts = hosts && hosts !== own ? onAbort(hosts, follow) : undefined;
-    this.unlisten = () => {
+    const unlisten = (): void => {
       // The executor may hear of the abort first, and end the scope before our listener runs.
       follow();
       stopOwn?.();
       stopHosts?.();
     };
+    this.unlisten = unlisten;
   }
 }
 

@@ -17,8 +17,9 @@ export function runOnStock(
   if (!scope.isTracked && scope.quota === undefined) return execute(args);
   const stock = stockOf(scope);
   stock.compiles = compiles;
-  stock.refreshSchema = () => schema?.refresh(args.document, compiles);
-  stock.refreshSchema();
+  const refreshSchema = (): void => schema?.refresh(args.document, compiles);
+  stock.refreshSchema = refreshSchema;
+  refreshSchema();
   if (!scope.isTracked) return runUntracked(scope, execute, args);
   const seesAll = scope.fieldResolver || scope.events.hearsPlainFields || scope.isSubscription;
   return frames.run(stock, execute, {

@@ -36,7 +36,7 @@ export function subscribe(
   const path = { prev: undefined, key: field.key, typename: field.parentType.name };
   const info = response.info.build(field, response.info.nodesOf(field), path);
   // Until there is an event, graphql 17 too gives the request's own signal.
-  if ('getAbortSignal' in info) info.getAbortSignal = () => signal;
+  if ('getAbortSignal' in info) Object.assign(info, { getAbortSignal: () => signal });
 
   const refuse = (error: unknown): Subscription => ({
     errors: [locatedError(error, field.nodes, [field.key])],

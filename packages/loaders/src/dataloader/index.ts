@@ -91,7 +91,7 @@ function takeOverBatches(loader: Loader, name: LoaderName, mayHold: boolean): Ba
   const { _batchLoadFn: load, _batchScheduleFn: schedule } = internals;
   const batches: Batches = { name, open: undefined, isHeld: false, sending: undefined };
 
-  internals._batchScheduleFn = function (dispatch) {
+  function _batchScheduleFn(this: Internals, dispatch: () => void): void {
     const frame = currentFrame();
     const isHeld = mayHold && dispatcherOf(frame)?.batches === true;
     const send = (): void => {
@@ -116,13 +116,16 @@ function takeOverBatches(loader: Loader, name: LoaderName, mayHold: boolean): Ba
       batch.close();
       send();
     });
-  };
+  }
 
-  internals._batchLoadFn = function (keys) {
+  function _batchLoadFn(this: Internals, keys: readonly unknown[]): unknown {
     const fetch = (): unknown => load.call(this, keys);
     const batch = batches.sending;
     return batch?.claimants.length ? observe(batch, name, keys.length, fetch) : fetch();
-  };
+  }
+
+  internals._batchScheduleFn = _batchScheduleFn;
+  internals._batchLoadFn = _batchLoadFn;
   return batches;
 }
 
