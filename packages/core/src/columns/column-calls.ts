@@ -1,35 +1,23 @@
-import { isObjectLike, type Column, type RowHooks } from '@sluice/executor';
+import { isObjectLike, type Column } from '@sluice/executor';
 import type { Handlers } from '../extension/pipeline.ts';
 import type { FieldColumn } from '../extension/services.ts';
 import { Call, isTimed } from '../fields/call.ts';
-import { finishCall, normalise, resolverOf, runCall } from '../fields/run-call.ts';
+import { finishCall, resolverOf, runCall } from '../fields/run-call.ts';
 import type { RunningOperation } from '../fields/running-operation.ts';
 import { isFinal } from '../fields/unfold.ts';
 import type { FieldCall } from '../scope/field-call.ts';
-import type { Frame, SharedFrame } from '../scope/frame.ts';
 import type { FieldSite, Resolver } from '../scope/site.ts';
+import { BareRows } from './bare-rows.ts';
 import type { FrameEntry } from './frame-entry.ts';
 
-/**
- * Calls a field's resolver for the rows of a column.
- *
- * Where no plugin has anything to do around the resolver, the rows share one async context, and get
- * no call object unless they load. The first that leaves work running keeps that context, and each
- * row after it gets one of its own.
- */
-export class ColumnCalls implements FieldColumn, RowHooks, SharedFrame {
-  readonly kind = 'shared';
+/** Calls a field's resolver for the rows of a column. */
+export class ColumnCalls implements FieldColumn {
   readonly site: FieldSite;
   readonly column: Column;
-  private readonly scope: RunningOperation;
+  readonly scope: RunningOperation;
   private readonly entry: FrameEntry;
   private readonly handlers: Handlers | undefined;
   private readonly resolve: Resolver;
-  /** The row that is running in the shared context, and its call once that has been asked for. */
-  private row = -1;
-  private call: Call | undefined = undefined;
-  /** The call that has kept the shared context. */
-  private keeper: Call | undefined = undefined;
 
   constructor(
     scope: RunningOperation,
@@ -53,7 +41,7 @@ export class ColumnCalls implements FieldColumn, RowHooks, SharedFrame {
     // A guard or a hook may refuse any row.
     if (!mayWrite && !handlers?.around.length && scope.scheduler?.serve(this)) return;
     const isBare = !mayWrite && !handlers && scope.pipeline.rescuers.length === 0;
-    let row = isBare && !scope.framesEveryCall ? this.entry.run(this, callInTurn) : 0;
+    let row = isBare && !scope.events.hearsCalls ? this.resolveBare() : 0;
     for (; row < column.size; row++) if (column.isLive(row)) this.resolveAlone(row);
   }
 
@@ -107,36 +95,12 @@ export class ColumnCalls implements FieldColumn, RowHooks, SharedFrame {
     column.completeLater({ rows, arrive, timedOut }, arrival);
   }
 
-  get current(): Frame {
-    return this.row < 0 ? (this.keeper ?? this.scope) : (this.call ??= this.callOf(this.row));
-  }
-
-  callInTurn(): number {
-    const next = this.column.callEach(this.resolve, this);
-    this.row = -1;
+  /** Returns the row before which it stopped. */
+  private resolveBare(): number {
+    const rows = new BareRows(this);
+    const next = this.entry.run(rows.frame, () => this.column.callEach(this.resolve, rows));
+    rows.finish();
     return next;
-  }
-
-  before(row: number): boolean {
-    if (this.keeper !== undefined || this.scope.deadline?.hasPassed()) return false;
-    this.row = row;
-    this.call = undefined;
-    return true;
-  }
-
-  after(returned: unknown): boolean {
-    const { row } = this;
-    if (this.call === undefined && isFinal(this.scope, returned, this.site.listDepth)) {
-      this.row = -1;
-      return true;
-    }
-    const call = this.current as Call;
-    const value = normalise(call, returned, false);
-    this.row = -1;
-    call.take(false, value);
-    this.column.completeWatched(row, value, call);
-    if (value !== call.awaited && (!call.ended || this.site.listDepth > 0)) this.keeper = call;
-    return false;
   }
 
   private run(row: number, call: Call, path: typeof runCall): void {
@@ -149,14 +113,12 @@ export class ColumnCalls implements FieldColumn, RowHooks, SharedFrame {
     }
   }
 
-  private callOf(row: number): Call {
+  callOf(row: number): Call {
     const { scope, site, handlers, resolve, column } = this;
     const [source, args] = [column.source(row), column.createArguments()];
     return new Call(scope, site, handlers, resolve, source, args, column.context, column.info(row));
   }
 }
-
-const callInTurn = (calls: ColumnCalls): number => calls.callInTurn();
 
 function endWith(call: Call, value: unknown): void {
   call.take(false, value);

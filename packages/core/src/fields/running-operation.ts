@@ -62,12 +62,6 @@ export class RunningOperation extends Scope implements OperationScope {
     return (this.phases.parse ?? this.phases.validate ?? this).startedAt;
   }
 
-  /** Whether somebody must tell even those calls apart that return at once. */
-  get framesEveryCall(): boolean {
-    const { hearsFields, hearsBatches, hearsBackendCalls } = this.events;
-    return this.pipeline.tracks === 'calls' || hearsFields || hearsBatches || hearsBackendCalls;
-  }
-
   start(): void {
     for (const extension of this.pipeline.extensions) {
       try {

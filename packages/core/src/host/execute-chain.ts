@@ -53,7 +53,12 @@ export class ExecuteChain {
     return this.runOnStock(scope, this.outermost!, args, false);
   }
 
-  private runTapped(method: Method, execute: Execute, host: Host | undefined, args: ExecutionArgs): unknown {
+  private runTapped(
+    method: Method,
+    execute: Execute,
+    host: Host | undefined,
+    args: ExecutionArgs,
+  ): unknown {
     const { scope } = this;
     if (scope === undefined || !args?.schema || !args.document) return execute(args);
     noteFieldResolver(scope, args);

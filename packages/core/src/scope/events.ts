@@ -79,14 +79,15 @@ export class Events {
   readonly listeners: Listener[] = [];
   hearsFields = false;
   hearsPlainFields = false;
-  hearsBatches = false;
+  /** Whether somebody must tell apart even those calls of resolvers that return at once. */
+  hearsCalls = false;
   hearsBackendCalls = false;
 
   add(observer: Observer, onError: ErrorListener | undefined): void {
     this.listeners.push({ observer, onError });
     if (observer.fieldStart || observer.withinField || observer.fieldEnd) this.hearsFields = true;
     if (observer.plainField) this.hearsPlainFields = true;
-    if (observer.batchStart) this.hearsBatches = true;
+    if (this.hearsFields || observer.batchStart || observer.backendCall) this.hearsCalls = true;
     if (observer.backendCall) this.hearsBackendCalls = true;
   }
 

@@ -43,7 +43,7 @@ export class StockExecution implements Stoppable, SharedFrame, Entry {
     const subscription = scope.parent?.get(STOCK);
     subscription?.refreshSchema?.();
     this.compiles = subscription?.compiles ?? false;
-    this.sharesContext = !scope.framesEveryCall;
+    this.sharesContext = scope.pipeline.tracks !== 'calls' && !scope.events.hearsCalls;
     scope.add(this);
   }
 
