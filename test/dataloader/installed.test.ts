@@ -58,7 +58,7 @@ test("it works as a bundler's alias", SLOW, () => {
 
 const check = `test('batches', async () => expect(await batches()).toBe('${SEEN}'));`;
 
-test('it works as an alias in Jest', SLOW, () => {
+test.runIf(isFullMatrix)('it works as an alias in Jest', SLOW, () => {
   const project = projectWith({
     'a.test.js': required('dataloader') + check,
     'jest.config.json': '{ "moduleNameMapper": { "^dataloader$": "graphql-sluice/dataloader" } }',
@@ -68,7 +68,7 @@ test('it works as an alias in Jest', SLOW, () => {
   expect(JSON.parse(stdout), stderr).toMatchObject({ success: true, numPassedTests: 1 });
 });
 
-test('it works as an alias in Vitest', SLOW, () => {
+test.runIf(isFullMatrix)('it works as an alias in Vitest', SLOW, () => {
   const project = projectWith({
     'a.test.mjs': imported('dataloader') + check,
     'vitest.config.mjs': `import { createRequire } from 'node:module';

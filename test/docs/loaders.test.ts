@@ -3,6 +3,7 @@ import { PGlite } from '@electric-sql/pglite';
 import { withLoaders } from 'graphql-sluice';
 import { Client } from 'pg';
 import { afterAll, expect, test } from 'vitest';
+import { isFullMatrix } from '../support/matrix.ts';
 import { codeBlocks, extract, typeErrorsIn } from './extract.ts';
 import { isGraphql17 } from '../support/hosts.ts';
 
@@ -61,6 +62,10 @@ test.skipIf(!process.env.DATABASE_URL)('each transaction sees its own rows', asy
   }
 });
 
-test.skipIf(isGraphql17)('the code compiles in strict mode', { timeout: 180_000 }, async () => {
-  expect(await typeErrorsIn(folder)).toBe('');
-});
+test.runIf(isFullMatrix && !isGraphql17)(
+  'the code compiles in strict mode',
+  { timeout: 180_000 },
+  async () => {
+    expect(await typeErrorsIn(folder)).toBe('');
+  },
+);

@@ -9,6 +9,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { gate, range } from '../support/async.ts';
 import { clientOf, isGraphql17, yogaHost } from '../support/hosts.ts';
 import { listen } from '../support/http.ts';
+import { isFullMatrix } from '../support/matrix.ts';
 import { codeBlocks, extract, typeErrorsIn } from './extract.ts';
 
 const blocks = ['README.md', 'docs/recipes.md']
@@ -100,9 +101,13 @@ test('the collector gets the trace, and the client does not', async () => {
   expect([signature, trace.execution.resolvers.length]).toEqual(['{rentals(first:_){id}}', 2]);
 });
 
-test.skipIf(isGraphql17)('that code compiles in strict mode', { timeout: 180_000 }, async () => {
-  expect(await typeErrorsIn(extracted)).toBe('');
-});
+test.runIf(isFullMatrix && !isGraphql17)(
+  'that code compiles in strict mode',
+  { timeout: 180_000 },
+  async () => {
+    expect(await typeErrorsIn(extracted)).toBe('');
+  },
+);
 
 test('every link in the manual leads somewhere', () => {
   const pages = [

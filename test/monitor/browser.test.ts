@@ -20,11 +20,9 @@ const QUIET = [
   '--disable-sync',
 ];
 
-// Each page costs Chromium a process, so only one test runs outside the full matrix.
-const fullTest = test.runIf(isFullMatrix);
-
 const expectSoon = (read) => expect.poll(read, { timeout: 20_000 });
 
+// Each page costs Chromium a process, so only one test runs outside the full matrix.
 describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 }, () => {
   let browser;
   beforeAll(async () => {
@@ -73,7 +71,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
   const namesIn = (page) => page.locator('#table .name .clip').allTextContents();
   const titleIn = (page) => page.locator('#trace h2').textContent();
 
-  fullTest('says what to do while empty, and fills by itself', async () => {
+  test.runIf(isFullMatrix)('says what to do while empty, and fills by itself', async () => {
     const { page, shop } = await open();
     expect(await page.textContent('#sample')).toMatch(/^curl http:\/\/127.0.0.1:\d+\/graphql /);
     await shop.execute('query First { items { id } }');
@@ -82,7 +80,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.textContent('#findings')).toContain('Nothing to mend');
   });
 
-  fullTest('sorts and filters the operations, and lists the fields', async () => {
+  test.runIf(isFullMatrix)('sorts and filters the operations, and lists the fields', async () => {
     const { page } = await open(usualTraffic);
     expect(await namesIn(page)).toEqual(['Makers', 'Stock', 'Cheap']);
     await page.getByRole('button', { name: 'Count' }).click();
@@ -102,36 +100,39 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.locator('.row:has(.badge) .label').textContent()).toBe('Item.stock×20N+1');
   });
 
-  fullTest('draws a trace to scale and ties a batch to its fields, by keyboard alone', async () => {
-    const { page } = await open(usualTraffic);
-    const tabTo = async (selector) => {
-      for (let stops = 0; stops < 20 && !(await page.$(`${selector}:focus`)); stops++) {
-        await page.keyboard.press('Tab');
-      }
-    };
-    await tabTo('.name');
-    await page.keyboard.press('ArrowUp');
-    await page.keyboard.press('Enter');
-    await expectSoon(() => titleIn(page)).toBe('query Makers');
-    await tabTo('.row');
-    await page.keyboard.press('End');
-    await page.keyboard.press('ArrowUp');
-    expect(await page.textContent('#detail')).toBe(
-      'Loader users: 100 keys, 30.0 ms, 1 backend call, for Item.maker and Item.seller',
-    );
-    expect(await page.locator('.tied .label').allTextContents()).toEqual([
-      'Item.maker×50',
-      'Item.seller×50',
-    ]);
-    const lane = await page.locator('#rows .lane').first().boundingBox();
-    const wait = await page.locator('#rows .wait').first().boundingBox();
-    expect((wait.x - lane.x) / lane.width).toBeCloseTo(0.25);
-    expect(wait.width / lane.width).toBeCloseTo(0.75);
-    await page.reload();
-    await expectSoon(() => titleIn(page)).toBe('query Makers');
-  });
+  test.runIf(isFullMatrix)(
+    'draws a trace to scale and ties a batch to its fields, by keyboard alone',
+    async () => {
+      const { page } = await open(usualTraffic);
+      const tabTo = async (selector) => {
+        for (let stops = 0; stops < 20 && !(await page.$(`${selector}:focus`)); stops++) {
+          await page.keyboard.press('Tab');
+        }
+      };
+      await tabTo('.name');
+      await page.keyboard.press('ArrowUp');
+      await page.keyboard.press('Enter');
+      await expectSoon(() => titleIn(page)).toBe('query Makers');
+      await tabTo('.row');
+      await page.keyboard.press('End');
+      await page.keyboard.press('ArrowUp');
+      expect(await page.textContent('#detail')).toBe(
+        'Loader users: 100 keys, 30.0 ms, 1 backend call, for Item.maker and Item.seller',
+      );
+      expect(await page.locator('.tied .label').allTextContents()).toEqual([
+        'Item.maker×50',
+        'Item.seller×50',
+      ]);
+      const lane = await page.locator('#rows .lane').first().boundingBox();
+      const wait = await page.locator('#rows .wait').first().boundingBox();
+      expect((wait.x - lane.x) / lane.width).toBeCloseTo(0.25);
+      expect(wait.width / lane.width).toBeCloseTo(0.75);
+      await page.reload();
+      await expectSoon(() => titleIn(page)).toBe('query Makers');
+    },
+  );
 
-  fullTest('keeps the focus while it refreshes', async () => {
+  test.runIf(isFullMatrix)('keeps the focus while it refreshes', async () => {
     const { page, shop } = await open(usualTraffic);
     await page.getByRole('button', { name: 'Q Cheap' }).focus();
     await shop.execute('query Later { work }');
@@ -139,7 +140,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.textContent(':focus .clip')).toBe('Cheap');
   });
 
-  fullTest('downloads the trace for Perfetto', async () => {
+  test.runIf(isFullMatrix)('downloads the trace for Perfetto', async () => {
     const { page } = await open(usualTraffic);
     const [download] = await Promise.all([page.waitForEvent('download'), page.click('[download]')]);
     expect(download.suggestedFilename()).toBe('trace-6.json');
@@ -147,7 +148,7 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(traceEvents).toContainEqual(expect.objectContaining({ name: 'Item.stock', ph: 'X' }));
   });
 
-  fullTest("a client's text stays text", async () => {
+  test.runIf(isFullMatrix)("a client's text stays text", async () => {
     const name = '</script><img src=x onerror=alert(1)><b>bold</b>';
     const headers = { 'apollographql-client-name': name };
     const { page } = await open((shop) => shop.execute('{ items { id } }', { headers }));
@@ -157,17 +158,20 @@ describe.skipIf(!executablePath)('the inspector in Chromium', { timeout: 60_000 
     expect(await page.locator('img, b').count()).toBe(0);
   });
 
-  fullTest('follows the system theme until it is switched, and fits a phone', async () => {
-    const viewport = { width: 390, height: 800 };
-    const { page } = await open(usualTraffic, { colorScheme: 'dark', viewport });
-    const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
-    expect(await background()).toBe('rgb(13, 17, 23)');
-    await page.click('#theme');
-    expect(await background()).toBe('rgb(244, 246, 249)');
-    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
-  });
+  test.runIf(isFullMatrix)(
+    'follows the system theme until it is switched, and fits a phone',
+    async () => {
+      const viewport = { width: 390, height: 800 };
+      const { page } = await open(usualTraffic, { colorScheme: 'dark', viewport });
+      const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
+      expect(await background()).toBe('rgb(13, 17, 23)');
+      await page.click('#theme');
+      expect(await background()).toBe('rgb(244, 246, 249)');
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
+    },
+  );
 
-  fullTest('says so when it is no longer let in', async () => {
+  test.runIf(isFullMatrix)('says so when it is no longer let in', async () => {
     const { page, access } = await open(usualTraffic);
     access.token = 'changed';
     await expectSoon(() => page.textContent('#problem')).toContain('The server answered 403.');

@@ -32,6 +32,18 @@ const typeDefs = `
   type Item { id: ID!, maker: User, seller: User, stock: Int, related: [Item!]!, custom: User }
   type User { id: ID!, name: String!, boss: User }`;
 
+/** Tests repeat a query a thousand times, and bare Envelop would spend most of that validating it. */
+function validateOnce() {
+  const valid = new Set();
+  return {
+    onValidate({ params, setResult }) {
+      const text = params.documentAST.loc.source.body;
+      if (valid.has(text)) return setResult([]);
+      return (outcome) => void (outcome.valid && valid.add(text));
+    },
+  };
+}
+
 /** A monitored server. `shop.workMs()` says what `Query.work` takes; a batch takes 30 ms. */
 export function openShop(host, { plugins = [], loader = {}, loaders = {}, ...rest } = {}) {
   const { custom, spend = () => {}, ...options } = rest;
@@ -104,7 +116,10 @@ export function openShop(host, { plugins = [], loader = {}, loaders = {}, ...res
     onFinding: (finding) => findings.push(finding),
     ...options,
   });
-  const server = host.start({ schema, plugins: [monitor, useLoaders(loaders), ...plugins] });
+  const server = host.start({
+    schema,
+    plugins: [validateOnce(), monitor, useLoaders(loaders), ...plugins],
+  });
   const shop = {
     ...server,
     users,

@@ -1,6 +1,6 @@
 // Runs before each test file. Most files share a process, so none may leave anything to the next.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { afterAll, afterEach, expect, inject, vi } from 'vitest';
+import { afterAll, afterEach, inject, vi } from 'vitest';
 
 // Before Node 24, each storage that was ever used slows every later promise, and each test harness
 // has one. A disabled storage costs nothing, and its next `run` enables it again.
@@ -25,11 +25,10 @@ afterAll(() => {
   vi.unstubAllGlobals();
   vi.unstubAllEnvs();
   if (inject('isIsolated')) return;
-  const advice =
-    'Disable these globals of OpenTelemetry, or add the file to ISOLATED in vitest.config.mjs';
-  const left = Object.keys(globalThis[Symbol.for('opentelemetry.js.api.1')] ?? {});
-  expect(
-    left.filter((key) => key !== 'version'),
-    advice,
-  ).toEqual([]);
+  const registered = Object.keys(globalThis[Symbol.for('opentelemetry.js.api.1')] ?? {});
+  const left = registered.filter((key) => key !== 'version');
+  if (left.length === 0) return;
+  throw new Error(
+    `Disable OpenTelemetry's global ${left.join(', ')}, or add this file to ISOLATED in vitest.config.mjs.`,
+  );
 });

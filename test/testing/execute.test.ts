@@ -9,6 +9,7 @@ import { createHarness } from 'graphql-sluice/testing';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { range, turn } from '../support/async.ts';
+import { isFullMatrix } from '../support/matrix.ts';
 
 function loaderOf(name, options) {
   async function fetch(ids) {
@@ -241,31 +242,34 @@ test('misuse is explained', async () => {
   await expect(harness.execute('subscription { added { id } }')).rejects.toThrow('runField');
 });
 
-test('finds an N+1 of real statements, and none once a loader batches them', async () => {
-  const db = tagPg(await PGlite.create());
-  onTestFinished(() => db.close());
-  const rowsOf = async (text, values) => (await db.query(text, values)).rows;
-  const squares = defineLoader({
-    name: 'squares',
-    fetch: (ids) => rowsOf('select id, id * id as n from unnest($1::int[]) id', [ids]),
-    key: (row) => row.id,
-  });
-  const schema = createSchema({
-    typeDefs: 'type Query { rows: [Row] } type Row { n: Int, alone: Row, batched: Row }',
-    resolvers: {
-      Query: { rows: () => rowsOf('select generate_series(1, 5) as n') },
-      Row: {
-        alone: async ({ n }) => (await rowsOf(`select ${n} * ${n} as n`))[0],
-        batched: squares.field((row) => row.n),
+test.runIf(isFullMatrix)(
+  'finds an N+1 of real statements, and none once a loader batches them',
+  async () => {
+    const db = tagPg(await PGlite.create());
+    onTestFinished(() => db.close());
+    const rowsOf = async (text, values) => (await db.query(text, values)).rows;
+    const squares = defineLoader({
+      name: 'squares',
+      fetch: (ids) => rowsOf('select id, id * id as n from unnest($1::int[]) id', [ids]),
+      key: (row) => row.id,
+    });
+    const schema = createSchema({
+      typeDefs: 'type Query { rows: [Row] } type Row { n: Int, alone: Row, batched: Row }',
+      resolvers: {
+        Query: { rows: () => rowsOf('select generate_series(1, 5) as n') },
+        Row: {
+          alone: async ({ n }) => (await rowsOf(`select ${n} * ${n} as n`))[0],
+          batched: squares.field((row) => row.n),
+        },
       },
-    },
-  });
-  const { execute } = createHarness({ schema, plugins: [useLoaders()] });
-  const alone = await execute('{ rows { square: alone { n } } }');
-  const batched = await execute('{ rows { square: batched { n } } }');
-  expect(batched.data).toEqual(alone.data);
-  expect(alone.offences).toEqual([
-    { field: 'Row.alone', count: 5, labels: ['select ? * ? as n'], loaders: [] },
-  ]);
-  expect(batched).toMatchObject({ offences: [], calls: { length: 2 } });
-});
+    });
+    const { execute } = createHarness({ schema, plugins: [useLoaders()] });
+    const alone = await execute('{ rows { square: alone { n } } }');
+    const batched = await execute('{ rows { square: batched { n } } }');
+    expect(batched.data).toEqual(alone.data);
+    expect(alone.offences).toEqual([
+      { field: 'Row.alone', count: 5, labels: ['select ? * ? as n'], loaders: [] },
+    ]);
+    expect(batched).toMatchObject({ offences: [], calls: { length: 2 } });
+  },
+);
