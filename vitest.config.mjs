@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { isFullMatrix } from './test/support/matrix.ts';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -14,6 +15,12 @@ const ISOLATED = [
   // A second copy of our modules.
   'packages/core/**/clock.test.ts',
   'test/api/report.test.ts',
+];
+
+/** Each takes seconds to start PGlite or several servers, so they run only in the full matrix. */
+const SLOW = [
+  'examples/rentals/test/schema.test.ts',
+  'test/docs/{getting-started,loaders}.test.ts',
 ];
 
 const project = (name, isolate, files) => ({
@@ -39,7 +46,7 @@ export default defineConfig({
       // One process loads and warms up graphql, Yoga and our modules once for all of its files.
       project('shared', false, {
         include: ['{packages,examples,test}/**/*.test.ts'],
-        exclude: ISOLATED,
+        exclude: isFullMatrix ? ISOLATED : [...ISOLATED, ...SLOW],
       }),
       project('isolated', true, { include: ISOLATED }),
     ],
