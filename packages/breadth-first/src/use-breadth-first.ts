@@ -8,6 +8,7 @@ import {
   type SluicePlugin,
 } from '@sluice/core';
 import { Executor } from '@sluice/executor';
+import { keepingApmTools } from './apm-tools.ts';
 
 export interface BreadthFirstOptions<Context = unknown> extends PluginOptions<Context> {
   /** The most errors in a result. `extensions.omittedErrors` counts the rest. Default 1000. */
@@ -39,6 +40,7 @@ export function useBreadthFirst(options: BreadthFirstOptions = {}): SluicePlugin
     enabled,
     onError,
     executor,
+    standIn: keepingApmTools(onError),
     executorIsForeign: () => reportOnce(onError, executor, FOREIGN),
   });
 }

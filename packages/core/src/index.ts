@@ -24,6 +24,7 @@ export {
   type Placeholders,
   type Scheduler,
 } from './extension/services.ts';
+export type { StandIn } from './extension/stand-in.ts';
 export { discardOf, readItems } from './fields/dropped.ts';
 export { createPlugin, type SluicePlugin } from './host/plugin.ts';
 export { clientOf, headerText } from './operation/client.ts';

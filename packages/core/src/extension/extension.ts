@@ -6,6 +6,7 @@ import type { Observer } from '../scope/events.ts';
 import type { FieldCall } from '../scope/field-call.ts';
 import type { OperationScope } from '../scope/scope.ts';
 import type { FieldSite } from '../scope/site.ts';
+import type { StandIn } from './stand-in.ts';
 
 /** Extensions run in this order, whatever the order of the plugins array. */
 export const STAGES = [
@@ -53,6 +54,8 @@ export interface Extension {
   readonly observesInvalid?: boolean;
   /** Runs operations in the place of graphql-js or Yoga. */
   readonly executor?: Executor;
+  /** Around each operation that `executor` is given. */
+  readonly standIn?: (operation: StandIn) => unknown;
   /** Called when an operation goes to an executor that ours cannot stand in for. */
   executorIsForeign?(): void;
   /** Called once for each schema, before `field`. A throw stops the server. */

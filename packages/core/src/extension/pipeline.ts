@@ -22,6 +22,7 @@ export class Pipeline {
   readonly failsFields: boolean;
   readonly isMandatory: boolean;
   readonly executor: Executor | undefined;
+  readonly standIn: Extension['standIn'];
   private readonly answers: Answers | undefined;
   private readonly handlers = new WeakMap<FieldSite, Handlers | null>();
 
@@ -34,6 +35,7 @@ export class Pipeline {
     this.failsFields = extensions.some((extension) => extension.failsFields);
     this.isMandatory = extensions.some((extension) => extension.isMandatory);
     this.executor = extensions.findLast((extension) => extension.executor)?.executor;
+    this.standIn = extensions.findLast((extension) => extension.executor)?.standIn;
     this.answers = extensions.some((extension) => extension.field) ? answers : undefined;
   }
 

@@ -63,9 +63,17 @@ export class ExecuteChain {
     if (scope === undefined || !args?.schema || !args.document) return execute(args);
     noteFieldResolver(scope, args);
     if (host !== undefined) scope.hostSignal = signalFor(host, args);
+    const runOnHost: Execute = (given) =>
+      this.runOnStock(scope, execute, given, host !== undefined);
+    const run: Execute = (given) => {
+      noteFieldResolver(scope, given);
+      return (host && this.runBreadthFirst(scope, method, given, host)) ?? runOnHost(given);
+    };
+    const { fieldResolver, pipeline } = scope;
     const result =
-      (host && this.runBreadthFirst(scope, method, args, host)) ??
-      this.runOnStock(scope, execute, args, host !== undefined);
+      host && pipeline.standIn
+        ? pipeline.standIn({ host, method, args, fieldResolver, run, runOnHost })
+        : run(args);
     if (!this.hasWrappers || scope.isSubscription) return result;
     // A wrapper may commit a transaction, so it must see the errors that the client will.
     return whenReady(scope.untilStopped(result, closeUnread), (arrived) =>
