@@ -1,6 +1,7 @@
 import { reportOnce, type ErrorListener, type StandIn } from '@sluice/core';
 import * as graphql from 'graphql';
 import { Datadog } from './datadog.ts';
+import { Sentry } from './sentry.ts';
 
 const PATCHED =
   "useBreadthFirst: graphql's execute has been patched, as by @opentelemetry/instrumentation-graphql, and is no longer called. That tool's operation and resolver spans are lost, and its parse and validate spans stay. Use useOpenTelemetry() in its place, or give useBreadthFirst `enabled: false`.";
@@ -13,6 +14,7 @@ export function keepingApmTools(
   onError: ErrorListener | undefined,
 ): (operation: StandIn) => unknown {
   const datadog = new Datadog();
+  const sentry = new Sentry();
   const patched = {};
   return (operation) => {
     // OpenTelemetry marks what it patches, and never patches Yoga's executor.
@@ -20,6 +22,6 @@ export function keepingApmTools(
       reportOnce(onError, patched, PATCHED);
     }
     if (datadog.isTooOld) reportOnce(onError, datadog, OLD_DATADOG);
-    return datadog.run(operation);
+    return datadog.run({ ...operation, run: (args) => sentry.run({ ...operation, args }) });
   };
 }

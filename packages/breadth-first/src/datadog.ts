@@ -2,25 +2,14 @@
 // Its subscriber makes the operation's span and wraps the resolvers, so ours can publish there too.
 import type { StandIn } from '@sluice/core';
 import { versionInfo, type ExecutionArgs } from 'graphql';
-
-type Channels = ReturnType<typeof openChannels>;
-
-function openChannels() {
-  try {
-    // Not an import, which would fail where the module is missing.
-    const { channel, tracingChannel } = process.getBuiltinModule('node:diagnostics_channel');
-    return {
-      'graphql-js': tracingChannel('orchestrion:graphql:apm:graphql:execute'),
-      yoga: tracingChannel('orchestrion:@graphql-tools/executor:apm:graphql:execute'),
-      legacy: channel('apm:graphql:execute:start'),
-    };
-  } catch {
-    return undefined;
-  }
-}
+import { openChannels } from './channels.ts';
 
 export class Datadog {
-  private readonly channels: Channels = openChannels();
+  private readonly channels = openChannels(({ channel, tracingChannel }) => ({
+    'graphql-js': tracingChannel('orchestrion:graphql:apm:graphql:execute'),
+    yoga: tracingChannel('orchestrion:@graphql-tools/executor:apm:graphql:execute'),
+    legacy: channel('apm:graphql:execute:start'),
+  }));
 
   /** Releases before 5.111 do their work in a wrapper around the host's executor, which we cannot enter. */
   get isTooOld(): boolean {
@@ -29,7 +18,7 @@ export class Datadog {
 
   /** Runs the operation, in view of dd-trace if that is listening. */
   run(operation: StandIn): unknown {
-    const { host, method, args, fieldResolver } = operation;
+    const { host, method, args } = operation;
     const channel = this.channels?.[host];
     if (!channel?.start.hasSubscribers) return operation.run(args);
     if (method === 'subscribe') {
@@ -38,8 +27,8 @@ export class Datadog {
       return hasSpans ? operation.runOnHost(args) : operation.run(args);
     }
     // The subscriber swaps in arguments whose `fieldResolver` makes spans. If the host's executor
-    // runs after all, it knows the context and makes no second span.
-    const call: { arguments: [ExecutionArgs] } = { arguments: [{ ...args, fieldResolver }] };
+    // runs after all, dd-trace knows the context and makes no second span.
+    const call: { arguments: [ExecutionArgs] } = { arguments: [args] };
     return channel.traceSync(() => operation.run(call.arguments[0]), call);
   }
 }

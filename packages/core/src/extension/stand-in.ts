@@ -5,9 +5,8 @@ import type { ExecutionArgs } from 'graphql';
 export interface StandIn {
   readonly host: Host;
   readonly method: 'execute' | 'subscribe';
+  /** With the user's `fieldResolver`, never one of ours. */
   readonly args: ExecutionArgs;
-  /** The user's. `args` may hold one of ours in its place. */
-  readonly fieldResolver: ExecutionArgs['fieldResolver'];
   /** Runs it on our executor, or on the host's if ours declines. */
   run(args: ExecutionArgs): unknown;
   runOnHost(args: ExecutionArgs): unknown;

@@ -70,9 +70,10 @@ export class ExecuteChain {
       return (host && this.runBreadthFirst(scope, method, given, host)) ?? runOnHost(given);
     };
     const { fieldResolver, pipeline } = scope;
+    const own = isWrapper(args.fieldResolver) ? { ...args, fieldResolver } : args;
     const result =
       host && pipeline.standIn
-        ? pipeline.standIn({ host, method, args, fieldResolver, run, runOnHost })
+        ? pipeline.standIn({ host, method, args: own, run, runOnHost })
         : run(args);
     if (!this.hasWrappers || scope.isSubscription) return result;
     // A wrapper may commit a transaction, so it must see the errors that the client will.
