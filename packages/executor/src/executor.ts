@@ -1,9 +1,10 @@
 import type { ExecutionArgs } from 'graphql';
+import { trace, tracingOf } from './host/diagnostics.ts';
 import { HOSTS, type Host } from './host/traits.ts';
 import { PlanCache } from './plan/plan-cache.ts';
 import type { Column } from './run/column.ts';
 import { Execution } from './run/execution.ts';
-import { prepareRequest } from './run/request.ts';
+import { operationFacts, prepareRequest, selectOperation, type Request } from './run/request.ts';
 import type { Seam } from './run/seam.ts';
 import { subscribe } from './run/subscribe.ts';
 
@@ -28,9 +29,7 @@ export class Executor {
   }
 
   execute(args: ExecutionArgs, host: Host, seam?: Seam<Column>): unknown {
-    const request = prepareRequest(args, HOSTS[host], false, this);
-    if (request === undefined || !('planned' in request)) return request;
-    return new Execution(request, args.rootValue, seam).run();
+    return this.start('execute', args, host, (request) => run(request, args.rootValue, seam));
   }
 
   /** `seamForEvent` is asked as each event starts. */
@@ -39,11 +38,35 @@ export class Executor {
     host: Host,
     seamForEvent?: () => Seam<Column> | undefined,
   ): unknown {
-    const request = prepareRequest(args, HOSTS[host], true, this);
-    const answer =
-      request !== undefined && 'planned' in request
-        ? subscribe(request, (event) => new Execution(request, event, seamForEvent?.()).run())
-        : request;
+    const answer = this.start('subscribe', args, host, (request) =>
+      subscribe(request, (event) => run(request, event, seamForEvent?.())),
+    );
     return answer && HOSTS[host].isGraphQL16 ? Promise.resolve(answer) : answer;
   }
+
+  private start(
+    method: 'execute' | 'subscribe',
+    args: ExecutionArgs,
+    name: Host,
+    go: (request: Request) => unknown,
+  ): unknown {
+    const host = HOSTS[name];
+    const planned = selectOperation(args, host, method === 'subscribe', this.plans);
+    if (planned === undefined) return undefined;
+    const prepareAndGo = (): unknown => {
+      const request = prepareRequest(args, host, planned, this);
+      return request !== undefined && 'planned' in request ? go(request) : request;
+    };
+    const tracing = tracingOf(host, method);
+    if (tracing === undefined) return prepareAndGo();
+    const { operation: _, ...facts } = operationFacts(args, planned);
+    return trace(tracing, facts, prepareAndGo);
+  }
+}
+
+function run(request: Request, rootValue: unknown, seam: Seam<Column> | undefined): unknown {
+  const execution = new Execution(request, rootValue, seam);
+  const tracing = tracingOf(request.host, 'execute:rootSelectionSet');
+  if (tracing === undefined) return execution.run();
+  return trace(tracing, operationFacts(request.args, request.planned), () => execution.run());
 }

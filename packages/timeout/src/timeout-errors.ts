@@ -83,10 +83,14 @@ export class TimeoutErrors {
   private limitPart<Part extends WithErrors>(part: Part): Part {
     const { errors: all, ...rest } = part;
     if (all === undefined) return part;
+    const { data, items } = part as { data?: unknown; items?: unknown };
+    const hasFailed = 'id' in part && !data && !items;
     const errors: GraphQLError[] = [];
     for (const error of all) {
       if (error.extensions?.code !== CODE) errors.push(error);
-      else if (this.sent++ < MAX_ERRORS) errors.push(whole(error));
+      // Without its error, a part that has failed would pass for complete.
+      else if (this.sent++ < MAX_ERRORS || (hasFailed && error === all.at(-1)))
+        errors.push(whole(error));
       else this.omitted++;
     }
     return (errors.length > 0 ? { errors, ...rest } : rest) as Part;

@@ -39,7 +39,8 @@ export class ColumnCalls implements FieldColumn {
     const { scope, column, handlers } = this;
     const mayWrite = column.isRoot && scope.operation.type === 'mutation';
     // A guard or a hook may refuse any row.
-    if (!mayWrite && !handlers?.around.length && scope.scheduler?.serve(this)) return;
+    const mayBeServed = !mayWrite && !handlers?.around.length && !column.isTraced;
+    if (mayBeServed && scope.scheduler?.serve(this)) return;
     const isBare = !mayWrite && !handlers && scope.pipeline.rescuers.length === 0;
     let row = isBare && !scope.events.hearsCalls ? this.resolveBare() : 0;
     for (; row < column.size; row++) if (column.isLive(row)) this.resolveAlone(row);

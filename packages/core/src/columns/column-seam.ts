@@ -33,7 +33,8 @@ export class ColumnSeam implements Seam<Column> {
     const site = siteOf(parentType, definition);
     site.refresh();
     const handlers = scope.pipeline.handlersOf(site);
-    const resolve = site.resolve ?? scope.fieldResolver ?? (handlers && defaultFieldResolver);
+    let resolve = site.resolve ?? scope.fieldResolver ?? (handlers && defaultFieldResolver);
+    if (column.isTraced) resolve = column.traced(resolve ?? defaultFieldResolver, site.resolve);
     if (resolve === undefined) this.readProperties(column, site);
     else new ColumnCalls(scope, entry, column, site, handlers, resolve).resolveAll();
   }
@@ -44,6 +45,10 @@ export class ColumnSeam implements Seam<Column> {
 
   suspended(execution: Stoppable): void {
     this.scope.add(execution);
+  }
+
+  paused(isPaused: boolean): void {
+    this.scope.scheduler?.pause(isPaused);
   }
 
   resume(task: () => void): void {

@@ -37,6 +37,8 @@ export interface Scheduler {
   invalidate(): void;
   /** Resolves every live row of a column and returns `true`, or does nothing. */
   serve(column: FieldColumn): boolean;
+  /** While the executor lets other requests in, more keys are still to come for any batch. */
+  pause(isPaused: boolean): void;
   /** The scope has ended. */
   close(): void;
   readonly placeholders: Placeholders | undefined;

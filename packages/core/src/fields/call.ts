@@ -9,8 +9,8 @@ import type { FieldSite, Resolver } from '../scope/site.ts';
 import type { RunningOperation } from './running-operation.ts';
 
 /**
- * One call of a resolver. It ends when its value has arrived, and with a list every item. Whoever
- * completes the value tells it so, through the methods of `Watcher`.
+ * One call of a resolver. It ends once its value, and each promise in a list that it gave, has
+ * settled. The executor tells it so, through the methods of `Watcher`.
  */
 export class Call implements FieldCall, Watcher {
   readonly scope: RunningOperation;

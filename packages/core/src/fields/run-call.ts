@@ -25,7 +25,7 @@ export function runCall(call: Call, entry: Entry): unknown {
   return finishCall(call, entry);
 }
 
-/** The rest of that path. A value that is already there takes only this, so it outlives the deadline. */
+/** The same with no look at the deadline, for a value that is already there and so is still delivered. */
 export function finishCall(call: Call, entry: Entry): unknown {
   let value: unknown;
   try {
@@ -103,7 +103,9 @@ function callResolver(call: Call): unknown {
 /** Runs inside the call's frame, so that whatever it starts belongs to the call. */
 export function normalise(call: Call, value: unknown, rescues: boolean): unknown {
   if (!isObjectLike(value)) return value;
-  if (rescues || call.scope.scheduler?.placeholders !== undefined) {
+  // A hook that runs afterwards is shown a list as an array, which a generator is not once it has been read.
+  const isShown = call.site.listDepth > 0 && Boolean(call.handlers?.after.length);
+  if (rescues || isShown || call.scope.scheduler?.placeholders !== undefined) {
     return unfold(call, value, call.site.listDepth, rescues);
   }
   return isThenable(value) ? adopt(value) : value;

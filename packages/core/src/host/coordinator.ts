@@ -6,6 +6,7 @@ import { NO_DOCUMENT, SelectedOperation } from '../operation/operation.ts';
 import { now } from '../scope/clock.ts';
 import type { Phases } from '../scope/scope.ts';
 import type { Engines } from './engines.ts';
+import { hasLaterParts, takeBackErrors } from './later-errors.ts';
 import { PhaseLog } from './phase-log.ts';
 import type { Registry } from './registry.ts';
 import { runOperation } from './run-operation.ts';
@@ -112,7 +113,8 @@ export function createCoordinator(registry: Registry, engines: Engines): Plugin 
         isComplete(args) ? runOperation((scope = open(args)), execute) : executeFn(args),
       );
       const extend = ({ result, setResult }: ResultHook): void => {
-        if (scope !== undefined) setResult(scope.withExtensions(result as ExecutionResult));
+        if (scope !== undefined)
+          setResult(scope.withExtensions(takeBackErrors(result as ExecutionResult)));
       };
       return {
         onExecuteDone: (done) => (isAsyncIterable(done.result) ? { onNext: extend } : extend(done)),
@@ -123,6 +125,12 @@ export function createCoordinator(registry: Registry, engines: Engines): Plugin 
       setSubscribeFn((args: ExecutionArgs) =>
         isComplete(args) ? runOperation(open(args), subscribe) : subscribeFn(args),
       );
+      if (!hasLaterParts(hookArgs)) return undefined;
+      const onNext = ({ result, setResult }: ResultHook): void =>
+        setResult(takeBackErrors(result as ExecutionResult));
+      return {
+        onSubscribeResult: ({ result }) => (isAsyncIterable(result) ? { onNext } : undefined),
+      };
     },
     onExecutionResult({ context, result, setResult }) {
       const scope = invalid.get(context);

@@ -9,7 +9,13 @@ import type { Registry } from './registry.ts';
 const ENGINE_HOOKS = 'onExecute,onParse,onValidate,onSubscribe';
 const JIT_HOOKS = 'onExecute,onSubscribe';
 
-const GRAPHQL_JS = ['execute', 'subscribe', 'experimentalExecuteIncrementally'];
+const GRAPHQL_JS: Readonly<Record<string, Host>> = {
+  execute: 'graphql-js',
+  subscribe: 'graphql-js',
+  experimentalExecuteIncrementally: 'graphql-js incremental',
+  executeIgnoringIncremental: 'graphql-js variant',
+  legacyExecuteIncrementally: 'graphql-js variant',
+};
 
 interface HookPayload {
   readonly args: object;
@@ -97,7 +103,8 @@ export class Engines {
 /** The executor that ours can stand in for, if it is one. */
 function hostOf(execute: Execute): Host | undefined {
   if (execute?.name === 'normalizedExecutor') return 'yoga';
-  return execute && GRAPHQL_JS.some((name) => Reflect.get(graphql, name) === execute)
-    ? 'graphql-js'
-    : undefined;
+  for (const name in GRAPHQL_JS) {
+    if (execute && Reflect.get(graphql, name) === execute) return GRAPHQL_JS[name];
+  }
+  return undefined;
 }

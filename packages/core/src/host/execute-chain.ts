@@ -17,7 +17,7 @@ export type Method = 'execute' | 'subscribe';
  * executor. A tap around the executor lets us in again once the wrappers have had their say.
  */
 export class ExecuteChain {
-  /** The latest tap, and in the end the function that the operation starts in. */
+  /** While plugins set their functions, our latest tap. Then the last function that any has set. */
   outermost: Execute | undefined = undefined;
   private readonly registry: Registry;
   private scope: RunningOperation | undefined = undefined;

@@ -3,6 +3,7 @@ import { NextEvent } from '../fields/next-event.ts';
 import type { RunningOperation } from '../fields/running-operation.ts';
 import type { Payload } from '../scope/bounds.ts';
 import { frames } from '../scope/frame.ts';
+import { liftErrors } from './later-errors.ts';
 
 type Step = IteratorResult<Payload, undefined>;
 
@@ -102,7 +103,8 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
     const reason: unknown = this.requestSignal?.reason;
     if (!scope.ended)
       scope.interrupt(reason ?? new DOMException('The stream was closed.', 'AbortError'));
-    this.close(error);
+    // Leaving is how a subscription ends. Any other operation is left unfinished by it.
+    this.close(error ?? (scope.isSubscription ? undefined : scope.signal.reason));
   }
 }
 
@@ -132,7 +134,10 @@ export class IncrementalStream extends PayloadStream {
     if (step.done) return DONE;
     const payload = this.scope.deliver(step.value);
     if (step.value.hasNext && !payload.hasNext) this.dropSource();
-    return { done: false, value: this.addsExtensions ? scope.withExtensions(payload) : payload };
+    return {
+      done: false,
+      value: this.addsExtensions ? scope.withExtensions(payload) : liftErrors(payload),
+    };
   }
 }
 
@@ -161,7 +166,7 @@ export class SubscriptionStream extends PayloadStream {
     if (wasStopped) this.return().catch(ignore);
     return {
       done: false,
-      value: subscription.withExtensions(event?.withExtensions(payload) ?? payload),
+      value: liftErrors(subscription.withExtensions(event?.withExtensions(payload) ?? payload)),
     };
   }
 

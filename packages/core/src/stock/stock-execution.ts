@@ -51,7 +51,10 @@ export class StockExecution implements Stoppable, SharedFrame, Entry {
     return this.running === undefined || this.running.ended ? this.scope : this.running;
   }
 
-  /** If a call without a context of its own does leave work running, it keeps the shared one. */
+  /**
+   * An async context for each call is slow, so a field that keeps returning at once runs in the
+   * operation's. Should such a call go on later after all, that context stands for it until it ends.
+   */
   run(call: Call, invoke: (call: Call) => unknown): unknown {
     const quiet = this.sharesContext ? (this.quietCalls.get(call.site) ?? 0) : -1;
     if (quiet < QUIET_CALLS || frames.getStore() !== this || this.running !== undefined) {

@@ -2,8 +2,11 @@ import { versionInfo } from 'graphql';
 
 export const IS_GRAPHQL_17 = versionInfo.major >= 17;
 
-/** The executor that ours stands in for. Resolvers and clients can tell the two apart. */
-export type Host = 'graphql-js' | 'yoga';
+/**
+ * The function that ours stands in for. Resolvers and clients can tell them apart. `graphql-js` is
+ * `execute` or `subscribe`, and the other two are graphql 17's variants of `execute`.
+ */
+export type Host = 'graphql-js' | 'graphql-js incremental' | 'graphql-js variant' | 'yoga';
 
 /** Where the hosts differ. */
 export interface HostTraits {
@@ -15,7 +18,18 @@ export interface HostTraits {
   readonly serializer: 'serialize';
   /** The argument that cancels an operation. */
   readonly signalName: 'signal' | 'abortSignal' | undefined;
+  /** What is done with `@defer` and `@stream`. One that `refuses` throws if a schema declares them. */
+  readonly incremental: 'delivered' | 'ignored' | 'left to the host' | 'refused';
 }
+
+const GRAPHQL_JS: HostTraits = {
+  isYoga: false,
+  isGraphQL16: !IS_GRAPHQL_17,
+  takesAsyncLists: IS_GRAPHQL_17,
+  serializer: (IS_GRAPHQL_17 ? 'coerceOutputValue' : 'serialize') as 'serialize',
+  signalName: IS_GRAPHQL_17 ? 'abortSignal' : undefined,
+  incremental: IS_GRAPHQL_17 ? 'refused' : 'ignored',
+};
 
 export const HOSTS: Readonly<Record<Host, HostTraits>> = {
   yoga: {
@@ -24,14 +38,11 @@ export const HOSTS: Readonly<Record<Host, HostTraits>> = {
     takesAsyncLists: true,
     serializer: 'serialize',
     signalName: 'signal',
+    incremental: 'delivered',
   },
-  'graphql-js': {
-    isYoga: false,
-    isGraphQL16: !IS_GRAPHQL_17,
-    takesAsyncLists: IS_GRAPHQL_17,
-    serializer: (IS_GRAPHQL_17 ? 'coerceOutputValue' : 'serialize') as 'serialize',
-    signalName: IS_GRAPHQL_17 ? 'abortSignal' : undefined,
-  },
+  'graphql-js': GRAPHQL_JS,
+  'graphql-js incremental': { ...GRAPHQL_JS, incremental: 'delivered' },
+  'graphql-js variant': { ...GRAPHQL_JS, incremental: 'left to the host' },
 };
 
 /** The signal with which that executor would cancel an operation. */

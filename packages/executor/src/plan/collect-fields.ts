@@ -67,7 +67,10 @@ export function hasDirective(node: SelectionNode | OperationDefinitionNode, name
   return node.directives?.some((directive) => directive.name.value === name) ?? false;
 }
 
-function isIncluded(node: SelectionNode, variables: SelectionContext['variableValues']): boolean {
+export function isIncluded(
+  node: SelectionNode,
+  variables: SelectionContext['variableValues'],
+): boolean {
   if (!node.directives?.length) return true;
   return (
     getDirectiveValues(GraphQLSkipDirective, node, variables)?.if !== true &&
@@ -75,7 +78,7 @@ function isIncluded(node: SelectionNode, variables: SelectionContext['variableVa
   );
 }
 
-function applies(
+export function applies(
   schema: GraphQLSchema,
   condition: NamedTypeNode | undefined,
   type: GraphQLObjectType | undefined,

@@ -8,8 +8,7 @@ import {
   type ValueNode,
 } from 'graphql';
 import { fragmentsOf, hasDirective } from './collect-fields.ts';
-
-type Variables = Readonly<Record<string, unknown>>;
+import type { Variables } from './defers.ts';
 
 /** What an operation's text says about running it. Each fragment is read once. */
 export class Outline {
@@ -17,11 +16,12 @@ export class Outline {
   readonly fragments: Record<string, FragmentDefinitionNode>;
   /** The name of every field that it selects. */
   readonly fieldNames = new Set<string>();
-  /** The variables of its `@skip` and `@include`. */
+  /** The variables of its `@skip`, `@include`, `@defer` and `@stream`. */
   private readonly switches = new Set<string>();
   /** The `if` of each `@defer` and `@stream`. */
   private readonly incremental: (ValueNode | undefined)[] = [];
-  private isExperimental: boolean;
+  /** Whether it uses fragment arguments or another experiment of graphql 17. */
+  isExperimental: boolean;
 
   constructor(document: DocumentNode, operation: OperationDefinitionNode) {
     this.operation = operation;
@@ -39,9 +39,8 @@ export class Outline {
     }
   }
 
-  /** Whether it defers or streams, or uses fragment arguments or another experiment of graphql 17. */
-  needsHost(variables: Variables): boolean {
-    return this.isExperimental || this.incremental.some((value) => !isFalse(value, variables));
+  mayBeIncremental(variables: Variables): boolean {
+    return this.incremental.some((value) => !isFalse(value, variables));
   }
 
   /** The same for all variables that select the same fields. */
@@ -62,9 +61,12 @@ export class Outline {
 
   private readDirective({ name: { value: name }, arguments: args }: DirectiveNode): void {
     const condition = args?.find((argument) => argument.name.value === 'if')?.value;
-    if (name === 'defer' || name === 'stream') {
-      this.incremental.push(condition);
-    } else if ((name === 'skip' || name === 'include') && condition?.kind === Kind.VARIABLE) {
+    const isIncremental = name === 'defer' || name === 'stream';
+    if (isIncremental) this.incremental.push(condition);
+    if (
+      (isIncremental || name === 'skip' || name === 'include') &&
+      condition?.kind === Kind.VARIABLE
+    ) {
       this.switches.add(condition.name.value);
     }
   }

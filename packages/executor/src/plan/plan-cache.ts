@@ -4,10 +4,9 @@ import type {
   GraphQLSchema,
   OperationDefinitionNode,
 } from 'graphql';
-import type { SelectionContext } from './collect-fields.ts';
 import { Compiler } from './compile.ts';
 import { Outline } from './outline.ts';
-import { SelectionPlan, type FieldPlan } from './plan.ts';
+import { planSelection, type FieldPlan, type PlanContext, type SelectionPlan } from './plan.ts';
 
 /** The most planned fields in each of the cache's two halves. Both together are some 30 MB. */
 const MAX_FIELDS = 50_000;
@@ -48,7 +47,7 @@ export class PlanCache {
   }
 
   root(
-    context: SelectionContext,
+    context: PlanContext,
     planned: PlannedOperation,
     variant: string,
     type: GraphQLObjectType,
@@ -57,21 +56,21 @@ export class PlanCache {
     if (variants === undefined) planned.roots.set(context.schema, (variants = new Map()));
     let plan = variants.get(variant);
     if (plan === undefined) {
-      variants.set(variant, (plan = new SelectionPlan(context, type, [planned.operation])));
+      variants.set(variant, (plan = planSelection(context, type, [planned.operation])));
       this.add(planned, plan);
     }
     return plan;
   }
 
   below(
-    context: SelectionContext,
+    context: PlanContext,
     planned: PlannedOperation,
     field: FieldPlan,
     type: GraphQLObjectType,
   ): SelectionPlan {
     let plan = field.selections?.get(type);
     if (plan === undefined) {
-      plan = new SelectionPlan(context, type, field.nodes);
+      plan = planSelection(context, type, field.nodes, field.defers);
       (field.selections ??= new Map()).set(type, plan);
       this.add(planned, plan);
     }

@@ -6,6 +6,7 @@ import {
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
+  type DirectiveNode,
   type FieldNode,
   type GraphQLAbstractType,
   type GraphQLField,
@@ -16,6 +17,14 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import { collectFields, type SelectionContext } from './collect-fields.ts';
+import {
+  activeDirective,
+  collectDeferred,
+  outermostOf,
+  type Defer,
+  type Selected,
+  type Variables,
+} from './defers.ts';
 
 type FieldDefinition = GraphQLField<unknown, unknown>;
 
@@ -53,11 +62,16 @@ export class FieldPlan {
   readonly parentType: GraphQLObjectType;
   readonly definition: FieldDefinition;
   readonly nodes: readonly FieldNode[];
+  /** For each node, the `@defer` that it is in. Empty in an operation that has none. */
+  readonly defers: Selected['defers'];
+  /** Its `@stream`, if that is in force. */
+  readonly stream: DirectiveNode | undefined;
   readonly shape: Shape;
   readonly isIntrospection: boolean;
   /** What is selected below it, for each object type that has turned up. */
   selections: Map<GraphQLObjectType, SelectionPlan> | undefined = undefined;
   code: FieldCode | undefined = undefined;
+  private streamed: FieldPlan | undefined = undefined;
   /** Makes its `args`, if they are the same in every run. */
   createArguments: (() => Record<string, unknown>) | undefined = undefined;
 
@@ -65,24 +79,54 @@ export class FieldPlan {
     key: string,
     parentType: GraphQLObjectType,
     definition: FieldDefinition,
-    nodes: readonly FieldNode[],
+    { nodes, defers }: Selected,
+    stream?: DirectiveNode,
   ) {
     this.key = key;
     this.alias = key === definition.name ? undefined : key;
     this.parentType = parentType;
     this.definition = definition;
     this.nodes = nodes;
+    this.defers = defers;
+    this.stream = stream;
     this.shape = shapeOf(definition.type);
     this.isIntrospection = parentType.name.startsWith('__') || definition.name.startsWith('__');
   }
+
+  /** A streamed item goes out by itself, so the fragments around the field do not divide it. */
+  get forStreamedItems(): FieldPlan {
+    const { key, parentType, definition, nodes } = this;
+    return (this.streamed ??= new FieldPlan(key, parentType, definition, { nodes, defers: [] }));
+  }
 }
 
-/** One selection on one object type. */
+/** What an operation's plans depend on. */
+export interface PlanContext extends SelectionContext {
+  /** The variables, if `@defer` and `@stream` are in force. */
+  readonly incremental: Variables | undefined;
+  /** Whether `__typename` is run as a field, as somebody is to hear of each. */
+  readonly runsTypeName: boolean;
+}
+
+/** How `@defer` divides a selection. */
+export interface Division {
+  /** Those that start here. */
+  readonly defers: readonly Defer[];
+  /** The fields that go out later, by the `@defer`s that they go out with. */
+  readonly later: readonly { readonly defers: readonly Defer[]; readonly plan: SelectionPlan }[];
+  /** Every key in order, with the index of its place in `later`, or -1. */
+  readonly keys: readonly { key: string; at: number; defers: ReadonlySet<Defer | undefined> }[];
+  /** Whether the object is itself selected under several, or also under none. */
+  readonly isShared: boolean;
+}
+
+/** One selection on one object type, or those of its fields that go out together. */
 export class SelectionPlan {
   readonly type: GraphQLObjectType;
   readonly fields: FieldPlan[] = [];
+  division: Division | undefined = undefined;
   /** How many of the document's fields it holds on to. */
-  readonly size: number = 0;
+  size = 0;
   /** How many objects it has had since its document was first repeated. */
   objects = 0;
   /**
@@ -91,25 +135,71 @@ export class SelectionPlan {
    */
   createResult: () => ResultObject;
 
-  constructor(
-    context: SelectionContext,
-    type: GraphQLObjectType,
-    parents: readonly (FieldNode | OperationDefinitionNode)[],
-  ) {
+  constructor(context: PlanContext, type: GraphQLObjectType, fields: Iterable<[string, Selected]>) {
     this.type = type;
+    const { schema, incremental, runsTypeName } = context;
     const entries: [string, unknown][] = [];
-    for (const [key, nodes] of collectFields(context, type, parents).fields) {
-      const definition = definitionOf(context.schema, type, nodes[0].name.value);
+    for (const [key, selected] of fields) {
+      const [node] = selected.nodes;
+      const definition = definitionOf(schema, type, node.name.value);
       if (definition === undefined) continue;
-      this.size += nodes.length;
-      const isTypeName = definition === TypeNameMetaFieldDef;
-      entries.push([key, isTypeName ? type.name : null]);
-      if (!isTypeName) this.fields.push(new FieldPlan(key, type, definition, nodes));
+      this.size += selected.nodes.length;
+      const isKnown = definition === TypeNameMetaFieldDef && !runsTypeName;
+      const stream = incremental && activeDirective(node, 'stream', incremental);
+      entries.push([key, isKnown ? type.name : null]);
+      if (!isKnown) this.fields.push(new FieldPlan(key, type, definition, selected, stream));
     }
     // This and the spread below define their keys, so an alias `__proto__` is a key like any other.
     const template = Object.fromEntries(entries);
     this.createResult = () => ({ ...template });
   }
+}
+
+const NO_DEFERS: Selected['defers'] = [];
+
+/** Plans what an operation, or a field, selects on an object of `type`. */
+export function planSelection(
+  context: PlanContext,
+  type: GraphQLObjectType,
+  parents: readonly (FieldNode | OperationDefinitionNode)[],
+  parentDefers = NO_DEFERS,
+): SelectionPlan {
+  if (context.incremental === undefined) {
+    const { fields } = collectFields(context, type, parents);
+    const selected = Array.from(fields, ([key, nodes]): [string, Selected] => [
+      key,
+      { nodes, defers: NO_DEFERS },
+    ]);
+    return new SelectionPlan(context, type, selected);
+  }
+  const { fields, defers } = collectDeferred(
+    context,
+    context.incremental,
+    type,
+    parents,
+    parentDefers,
+  );
+  const parts = [{ defers: outermostOf(parentDefers), fields: [] as [string, Selected][] }];
+  const keys = Array.from(fields, ([key, selected]) => {
+    const own = outermostOf(selected.defers);
+    let at = parts.findIndex((part) => areSame(part.defers, own));
+    if (at < 0) at = parts.push({ defers: own, fields: [] }) - 1;
+    parts[at].fields.push([key, selected]);
+    return { key, at: at - 1, defers: new Set(selected.defers) };
+  });
+  const [{ plan }, ...later] = parts.map((part) => ({
+    defers: part.defers,
+    plan: new SelectionPlan(context, type, part.fields),
+  }));
+  const isShared = new Set(parentDefers).size > 1;
+  if (defers.length > 0 || later.length > 0 || isShared)
+    plan.division = { defers, later, keys, isShared };
+  for (const part of later) plan.size += part.plan.size;
+  return plan;
+}
+
+function areSame(a: readonly Defer[], b: readonly Defer[]): boolean {
+  return a.length === b.length && a.every((defer) => b.includes(defer));
 }
 
 function definitionOf(

@@ -1,12 +1,13 @@
 import { defaultFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import { resolverFacts, trace } from '../host/diagnostics.ts';
 import type { FieldPlan } from '../plan/plan.ts';
 import { argumentsFactory, isObjectLike, type Arguments } from '../values/arguments.ts';
 import type { Position } from '../values/position.ts';
 import { Completer } from './complete.ts';
 import type { Resolver } from './request.ts';
 import type { Response } from './response.ts';
+import { RowsWait, type LaterRows } from './rows-wait.ts';
 import type { Watcher } from './seam.ts';
-import { Wait } from './waits.ts';
 
 /** Gets a property that is an object or a function. Returns true if it has resolved the row itself. */
 export type TakeProperty = (property: object, row: number) => boolean;
@@ -17,14 +18,6 @@ export interface RowHooks {
   before(row: number): boolean;
   /** Returns false if it has completed the row itself. */
   after(value: unknown): boolean;
-}
-
-/** Rows that wait for one promise. */
-export interface LaterRows {
-  readonly rows: readonly number[];
-  /** Completes or fails `rows[index]`. One that is not `isWanted` has timed out, or is below a null. */
-  arrive(index: number, isWanted: boolean): void;
-  timedOut(index: number, error: Error): void;
 }
 
 /** One field for all the objects that reached it together. Each object is a row. */
@@ -57,14 +50,28 @@ export class Column {
   }
 
   get isRoot(): boolean {
-    return this.objects[0].parent === undefined;
+    return this.objects[0].parent === undefined && this.objects[0].path === undefined;
   }
 
   /** Resolves every row as graphql-js would. `own` is the field's resolver. */
   resolve(own: Resolver | undefined): void {
     const resolver = own ?? this.response.request.args.fieldResolver;
-    if (resolver == null || resolver === defaultFieldResolver) this.readEach(undefined);
+    if (this.isTraced) this.callEach(this.traced(resolver ?? defaultFieldResolver, own));
+    else if (resolver == null || resolver === defaultFieldResolver) this.readEach(undefined);
     else this.callEach(resolver);
+  }
+
+  /** Whether an APM tool is to hear of each row, through the resolver that `traced` gives. */
+  get isTraced(): boolean {
+    return this.response.request.resolverTracing !== undefined;
+  }
+
+  traced(resolver: Resolver, own: Resolver | undefined): Resolver {
+    const tracing = this.response.request.resolverTracing!;
+    return (source, args, context, info) =>
+      trace(tracing, resolverFacts(args, info, own == null), () =>
+        resolver(source, args, context, info),
+      );
   }
 
   /** Returns the row before which it stopped. */
@@ -134,7 +141,7 @@ export class Column {
 
   /** Gives rows their values once `promise`, which never fails, is fulfilled. */
   completeLater(later: LaterRows, promise: Promise<unknown>): void {
-    this.response.waits.add(new RowsWait(this, later), promise);
+    this.response.waits.add(new RowsWait(this, this.objects, later), promise);
   }
 
   fail(row: number, error: unknown): void {
@@ -191,47 +198,4 @@ function thrower(error: unknown): () => never {
   return () => {
     throw error;
   };
-}
-
-class RowsWait extends Wait {
-  private readonly column: Column;
-  private readonly later: LaterRows;
-  /** The rows before this one are no longer needed. */
-  private first = 0;
-
-  constructor(column: Column, later: LaterRows) {
-    super();
-    this.column = column;
-    this.later = later;
-  }
-
-  override get lists(): number {
-    return this.column.field.shape.kind === 'list' ? this.later.rows.length : 0;
-  }
-
-  isNeeded(): boolean {
-    const { rows } = this.later;
-    while (this.first < rows.length && !this.column.isLive(rows[this.first])) this.first++;
-    return this.first < rows.length;
-  }
-
-  resume(): void {
-    const { column, later, hasExpired } = this;
-    const { rows } = later;
-    for (let index = 0; index < rows.length; index++) {
-      try {
-        later.arrive(index, !hasExpired && column.isLive(rows[index]));
-      } catch (error) {
-        column.fail(rows[index], error);
-      }
-    }
-  }
-
-  expire(): void {
-    const { column, later } = this;
-    this.hasExpired = true;
-    later.rows.forEach((row, index) => {
-      if (column.isLive(row)) later.timedOut(index, column.timeOut(row, true));
-    });
-  }
 }

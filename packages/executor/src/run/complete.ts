@@ -7,22 +7,17 @@ import {
   type GraphQLObjectType,
   type GraphQLResolveInfo,
 } from 'graphql';
+import { argumentOf } from '../plan/defers.ts';
 import type { FieldPlan, Shape } from '../plan/plan.ts';
 import { restOf } from '../values/discard.ts';
 import { inspect } from '../values/inspect.ts';
 import { adopt, isAsyncIterable, isThenable } from '../values/maybe-async.ts';
 import { Position, type Key, type Path } from '../values/position.ts';
 import { runtimeTypeOf, wrongType } from '../values/runtime-type.ts';
+import { AsyncItems, ListReader } from './list-reader.ts';
 import type { Response } from './response.ts';
 import type { Watcher } from './seam.ts';
-import {
-  ListReader,
-  StepWait,
-  ValueWait,
-  type Completes,
-  type Info,
-  type Step,
-} from './value-waits.ts';
+import { StepWait, ValueWait, type Completes, type Info, type Step } from './value-waits.ts';
 
 /**
  * Completes the values of one field, as the specification's CompleteValue does, but stops at an
@@ -131,40 +126,58 @@ export class Completer implements Completes {
     const result: unknown[] = [];
     const path = typeof key === 'string' ? info?.path : undefined;
     const list = new Position(parent, key, shape.nonNull, undefined, undefined, result, path);
+    const count = this.field.stream && typeof key === 'string' ? this.initialCount() : Infinity;
     if (Array.isArray(value)) {
-      if (!this.admits(value.length, shape, list)) return response.discard(value);
-      for (let index = 0; index < value.length; index++) {
+      const length = Math.min(value.length, count);
+      if (!this.admits(length, shape, list)) return response.discard(value);
+      for (let index = 0; index < length; index++) {
         if (list.isNulled) response.discard(value[index]);
         else result[index] = this.value(shape.of as Shape, list, index, value[index], info);
       }
+      if (length < value.length) response.streamRest(this.field, list, count, value.slice(count));
     } else if (response.request.host.takesAsyncLists && isAsyncIterable(value)) {
-      new ListReader(this, shape, list, value, info).pull();
+      new ListReader(this, shape, list, new AsyncItems(value, this.watcher), info, count).pull();
     } else {
-      this.iterate(shape, list, value as Iterable<unknown>, info);
+      this.iterate(shape, list, value as Iterable<unknown>, info, count);
     }
     return list.isNulled ? null : result;
   }
 
-  private iterate(shape: Shape, list: Position, items: Iterable<unknown>, info: Info): void {
+  private initialCount(): number {
+    const { field, response } = this;
+    const count = argumentOf(field.stream!, 'initialCount', response.request.incremental!) ?? 0;
+    if (typeof count === 'number' && count >= 0) return count;
+    throw new Error('initialCount must be a positive integer');
+  }
+
+  private iterate(
+    shape: Shape,
+    list: Position,
+    items: Iterable<unknown>,
+    info: Info,
+    count: number,
+  ): void {
+    const { response } = this;
     if (typeof items !== 'object' || typeof items[Symbol.iterator] !== 'function') {
       throw new GraphQLError(
         `Expected Iterable, but did not find one for field "${this.coordinate}".`,
       );
     }
     const iterator = items[Symbol.iterator]();
-    let index = 0;
     try {
-      for (const item of { [Symbol.iterator]: () => iterator }) {
-        if (this.admits(1, shape, list)) {
-          list.result[index] = this.value(shape.of as Shape, list, index++, item, info);
-        } else {
-          this.response.discard(item);
-        }
-        if (list.isNulled) return void this.response.discard([items, restOf(iterator)]);
+      for (let index = 0; !list.isNulled; index++) {
+        const { done, value } = iterator.next();
+        if (done) return;
+        if (index === count) return response.streamRest(this.field, list, count, [value], iterator);
+        if (!this.admits(1, shape, list)) response.discard(value);
+        else list.result[index] = this.value(shape.of as Shape, list, index, value, info);
       }
+      response.discard([items, restOf(iterator)]);
+      iterator.return?.();
     } catch (error) {
-      list.isNulled = this.response.hasNulls = true;
-      throw error;
+      const wasNulled = list.isNulled;
+      list.isNulled = response.hasNulls = true;
+      if (!wasNulled) throw error;
     }
   }
 

@@ -2,10 +2,10 @@ import { locatedError, responsePathAsArray, type GraphQLError } from 'graphql';
 import type { FieldPlan } from '../plan/plan.ts';
 import type { Path } from '../values/position.ts';
 
-/** The errors of a result. Each costs a stack trace and a search of the document, so they are bounded. */
+/** Makes the errors of a payload. Each costs a stack trace and a search of the document, so they are bounded. */
 export class Errors {
-  readonly list: GraphQLError[] = [];
-  omitted = 0;
+  private made = 0;
+  private omitted = 0;
   private readonly max: number;
 
   constructor(max: number) {
@@ -13,19 +13,30 @@ export class Errors {
   }
 
   get isFull(): boolean {
-    return this.list.length >= this.max;
+    return this.made >= this.max;
   }
 
-  add(error: unknown, { nodes }: FieldPlan, at: Path, index = this.list.length): void {
-    if (this.isFull) return void this.omitted++;
-    const path = responsePathAsArray(at);
-    let located: GraphQLError;
-    try {
-      located = locatedError(error, [...nodes], path);
-    } catch (unreadable) {
-      const message = 'A resolver threw a value that cannot be read as an error.';
-      located = locatedError(new Error(message, { cause: unreadable }), [...nodes], path);
-    }
-    this.list.splice(index, 0, located);
+  /** Whether the next one may go in `list`. One that explains the whole outcome pushes out another. */
+  admits(list: GraphQLError[], isVital: boolean): boolean {
+    if (!this.isFull) return Boolean(++this.made);
+    if (!isVital || list.pop() !== undefined) this.omitted++;
+    return isVital;
+  }
+
+  /** Adds to a payload the count of those that were left out, and starts afresh for the next. */
+  countIn<Payload extends object>(payload: Payload): Payload {
+    const { omitted } = this;
+    this.made = this.omitted = 0;
+    return omitted === 0 ? payload : { ...payload, extensions: { omittedErrors: omitted } };
+  }
+}
+
+export function locate(error: unknown, { nodes }: FieldPlan, at: Path): GraphQLError {
+  const path = responsePathAsArray(at);
+  try {
+    return locatedError(error, [...nodes], path);
+  } catch (unreadable) {
+    const message = 'A resolver threw a value that cannot be read as an error.';
+    return locatedError(new Error(message, { cause: unreadable }), [...nodes], path);
   }
 }

@@ -2,9 +2,11 @@ import * as graphql from 'graphql';
 import type { ExecutionResult, GraphQLError } from 'graphql';
 import type { FieldPlan, SelectionPlan } from '../plan/plan.ts';
 import { onAbort } from '../values/abort-listeners.ts';
-import { ignore, whenIdle } from '../values/maybe-async.ts';
+import { afterTurn, ignore, whenIdle } from '../values/maybe-async.ts';
 import { Position } from '../values/position.ts';
 import { Column } from './column.ts';
+import { Pacer } from './pacer.ts';
+import { Publisher, type Runner } from './publisher.ts';
 import type { Request } from './request.ts';
 import { Response, type Group } from './response.ts';
 import { MAX_PENDING_LISTS, type Seam, type Stoppable } from './seam.ts';
@@ -23,27 +25,32 @@ export function planRoot(response: Response): SelectionPlan {
 }
 
 /** Runs a query, a mutation or one event of a subscription: one column after another. */
-export class Execution implements Stoppable {
+export class Execution implements Stoppable, Runner {
   private readonly response: Response;
   private readonly seam: Seam<Column> | undefined;
-  private readonly isSerial: boolean;
+  private readonly pacer: Pacer;
   private readonly stack: Group[] = [];
   private root!: Position;
   /** The root selection of a mutation, whose fields each wait for all that came before. */
   private serial: Group | undefined = undefined;
-  private hasEnded = false;
+  /** Missing unless the operation may defer or stream. */
+  private publisher: Publisher | undefined = undefined;
+  /** Which part of the response is running. */
+  private part: 'first' | 'later' | 'none' = 'first';
+  private isPaused = false;
+  private startsMore = false;
   private unlisten: () => void = ignore;
-  private resolve: (result: ExecutionResult | Promise<ExecutionResult>) => void = ignore;
+  private resolve: (result: unknown) => void = ignore;
   private reject: (error: unknown) => void = ignore;
 
   constructor(request: Request, rootValue: unknown, seam: Seam<Column> | undefined) {
     this.response = new Response(request, rootValue, seam, this.resume);
     this.seam = seam;
-    this.isSerial = request.planned.operation.operation === 'mutation';
+    this.pacer = new Pacer(this.response.waits);
   }
 
-  /** Returns a promise only if a resolver did. */
-  run(): ExecutionResult | Promise<ExecutionResult> {
+  /** Returns a promise only if a resolver did, or if it takes long. */
+  run(): unknown {
     const { response } = this;
     let plan: SelectionPlan;
     try {
@@ -55,38 +62,64 @@ export class Execution implements Stoppable {
     const data = plan.createResult();
     const { rootValue } = response.info;
     this.root = new Position(undefined, '', false, plan.type.name, rootValue, data, undefined);
+    if (response.request.incremental) this.publisher = new Publisher(response, this.root, this);
     const group = { field: undefined, plan, objects: [this.root], next: 0 };
-    if (this.isSerial) this.serial = group;
+    if (response.isMutation) this.serial = group;
     else this.stack.push(group);
-    if (this.advance()) return this.deliver();
-    return new Promise((resolve, reject) => {
-      this.resolve = resolve;
-      this.reject = reject;
-      const { signal } = response.request;
-      if (signal !== undefined) this.unlisten = onAbort(signal, () => this.aborted());
-      this.seam?.suspended(this);
-    });
+    const isComplete = this.advance();
+    if (response.abortError !== undefined) throw this.abortedError(isComplete);
+    return isComplete ? this.deliver() : this.suspend();
   }
 
   /** A microtask later, so that a promise that settled behind a blocking resolver gets through. */
   expire(): void {
     queueMicrotask(() => {
       this.response.waits.expire();
+      this.publisher?.schedule.expire();
       this.resume();
     });
   }
 
+  /** Later parts go on: whoever reads them closes them, and a slow client still gets what is ready. */
   stop(result: ExecutionResult): void {
-    if (this.hasEnded) return;
-    this.cancel(result.errors?.[0]);
+    if (this.part !== 'first') return;
+    this.finish(result.errors?.[0]);
     this.resolve(result);
+  }
+
+  startMore(): void {
+    this.startsMore = true;
+    this.resume();
+  }
+
+  finish(reason?: unknown): void {
+    const { response, stack } = this;
+    this.end(reason);
+    response.cancel();
+    response.takeGroups(stack);
+    for (const { objects } of stack) this.discardNulled(objects);
+  }
+
+  private suspend(): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.resolve = resolve;
+      this.reject = reject;
+      this.listen();
+    });
+  }
+
+  private listen(): void {
+    const { signal } = this.response.request;
+    if (this.unlisten !== ignore) return;
+    this.unlisten = signal ? onAbort(signal, () => this.aborted()) : noListener;
+    this.seam?.suspended(this);
   }
 
   /** The request was cancelled. Yoga lets a root field of a mutation finish first. */
   private aborted(): void {
-    const { waits, request } = this.response;
+    const { waits, request, isMutation } = this.response;
     const { oldest } = waits;
-    const isWriting = this.isSerial && oldest instanceof ValueWait && oldest.parent === this.root;
+    const isWriting = isMutation && oldest instanceof ValueWait && oldest.parent === this.root;
     if (!(isWriting && request.host.isYoga)) queueMicrotask(this.resume);
   }
 
@@ -94,60 +127,87 @@ export class Execution implements Stoppable {
     this.seam === undefined ? this.proceed() : this.seam.resume(this.proceed);
 
   private readonly proceed = (): void => {
+    if (this.isPaused) return;
+    const { response } = this;
+    const wasAborted = response.abortError !== undefined;
     try {
-      this.response.waits.resumeArrived();
-      if (!this.hasEnded && this.advance()) this.resolve(this.deliver());
+      const isComplete = this.advance();
+      const { reject } = this;
+      if (!wasAborted && response.abortError !== undefined) reject(this.abortedError(false));
+      if (this.part === 'later') this.publisher!.flushSoon();
+      else if (isComplete) this.resolve(this.deliver());
     } catch (error) {
-      this.reject(error);
+      if (this.part === 'later') this.publisher!.close(error);
+      else this.reject(error);
     }
   };
 
-  /** Runs every column that can run, and says whether the response is complete. */
+  /** Runs every column that can run, and says whether the first part has become complete. */
   private advance(): boolean {
-    const { response, stack, serial } = this;
-    const { waits } = response;
-    const isBounded = (this.seam?.listLimit ?? this.seam?.deadline) !== undefined;
-    const { plans, planned } = response.request;
+    const { response, stack, pacer } = this;
+    const { waits, request } = response;
+    const schedule = this.publisher?.schedule;
     for (;;) {
+      if (request.signal?.aborted && this.part !== 'none') this.abort();
+      if (this.part !== 'none' && pacer.isDue()) return this.pause();
+      const resumed = waits.resumeNext();
+      pacer.count(resumed);
+      if (resumed > 0) continue;
+      if (this.part === 'none') return false;
+      if (this.startsMore) schedule!.start();
+      this.startsMore = false;
+      schedule?.takeRests();
       // The objects below a column come before its next sibling, as in graphql-js.
       response.takeGroups(stack);
-      if (response.request.signal?.aborted) this.abort();
-      const group = stack.at(-1) ?? (waits.oldest ? undefined : serial);
-      if (waits.oldest && (!group || (waits.lists >= MAX_PENDING_LISTS && isBounded))) {
-        if (this.seam?.deadline?.hasExpired && !(waits.oldest instanceof StepWait)) this.expire();
-        return false;
-      }
-      if (group === undefined) return true;
-      if (group.objects.length > MAX_ROWS) {
-        this.slice(stack.pop()!);
-        continue;
-      }
-      if (group.next === 0) plans.used(planned, group.plan, group.objects.length);
-      const field = group.plan.fields[group.next++];
-      if (field !== undefined) {
-        this.runColumn(field, group.objects);
-      } else if (group === serial) {
-        return true;
-      } else {
-        stack.pop();
-        if (response.hasNulls) this.discardNulled(group.objects);
+      const { oldest } = waits;
+      const group = stack.at(-1) ?? (oldest ? undefined : this.serial);
+      if (group !== undefined && !(oldest && waits.lists >= MAX_PENDING_LISTS && this.isBounded)) {
+        this.step(group);
+      } else if (group !== undefined || !schedule?.advance()) {
+        if (oldest && this.seam?.deadline?.hasExpired && !(oldest instanceof StepWait))
+          this.expire();
+        return oldest === undefined;
       }
     }
   }
 
-  private slice(group: Group): void {
-    const { objects } = group;
-    const slices = Math.ceil(objects.length / MAX_ROWS);
-    for (let from = (slices - 1) * MAX_ROWS; from >= 0; from -= MAX_ROWS) {
-      this.stack.push({ ...group, objects: objects.slice(from, from + MAX_ROWS) });
+  private get isBounded(): boolean {
+    return (this.seam?.listLimit ?? this.seam?.deadline) !== undefined;
+  }
+
+  /** Runs the next column of a group. */
+  private step(group: Group): void {
+    const { response, stack } = this;
+    const { plan, objects } = group;
+    if (objects.length > MAX_ROWS) {
+      stack.pop();
+      for (
+        let from = Math.floor((objects.length - 1) / MAX_ROWS) * MAX_ROWS;
+        from >= 0;
+        from -= MAX_ROWS
+      ) {
+        stack.push({ ...group, objects: objects.slice(from, from + MAX_ROWS) });
+      }
+      return;
     }
+    if (group.next === 0) {
+      response.request.plans.used(response.request.planned, plan, objects.length);
+      if (plan.division !== undefined) this.publisher!.schedule.divide(objects, plan.division);
+    }
+    const field = plan.fields[group.next++];
+    if (field !== undefined) return this.runColumn(field, objects);
+    if (group === this.serial) this.serial = undefined;
+    else stack.pop();
+    if (response.hasNulls) this.discardNulled(objects);
   }
 
   private runColumn(field: FieldPlan, objects: readonly Position[]): void {
     const { response } = this;
     if (response.hasNulls && !objects.some(response.isLive, response)) return;
+    this.pacer.count(objects.length);
     let column: Column;
     try {
+      if (response.abortError !== undefined) throw response.abortError;
       column = new Column(response, field, objects);
     } catch (error) {
       for (const object of objects) response.fail(field, field.shape, object, field.key, error);
@@ -155,6 +215,22 @@ export class Execution implements Stoppable {
     }
     if (this.seam === undefined || field.isIntrospection) column.resolve(field.definition.resolve);
     else this.seam.resolveColumn(column);
+  }
+
+  /** A microtask first, in which the promises of resolvers that had nothing to await settle. */
+  private pause(): false {
+    const { seam } = this;
+    const goOn = (): void => {
+      this.isPaused = false;
+      this.resume();
+    };
+    this.isPaused = true;
+    queueMicrotask(() => {
+      if (!this.pacer.mayPause) return goOn();
+      seam?.paused(true);
+      afterTurn(() => (seam?.paused(false), goOn()));
+    });
+    return false;
   }
 
   private discardNulled(objects: readonly Position[]): void {
@@ -166,36 +242,46 @@ export class Execution implements Stoppable {
    * Resolvers below a null are not waited for. But those that need no I/O to finish do so before the
    * result is out, as in graphql 16, so that they do not run into the request's clean-up.
    */
-  private deliver(): ExecutionResult | Promise<ExecutionResult> {
-    this.hasEnded = true;
-    if (this.response.waits.areAllResumed || this.seam?.deadline?.hasExpired) return this.end();
-    return new Promise((resolve) => whenIdle(() => resolve(this.end())));
+  private deliver(): unknown {
+    this.part = 'none';
+    if (this.response.waits.areAllResumed || this.seam?.deadline?.hasExpired) return this.answer();
+    return new Promise((resolve) => whenIdle(() => resolve(this.answer())));
   }
 
-  private end(reason?: unknown): ExecutionResult {
+  private answer(): object {
     const { response, root } = this;
-    this.hasEnded = true;
-    this.unlisten();
     const result = response.resultOf(root.isNulled ? null : root.result);
-    response.info.end(reason);
-    return result;
+    const parts = response.abortError === undefined ? this.publisher?.open(result) : undefined;
+    if (parts === undefined) return (this.end(), result);
+    this.part = 'later';
+    this.listen();
+    return parts;
   }
 
-  /** Returns the result so far. */
-  private cancel(reason: unknown): ExecutionResult {
-    const { response, stack } = this;
-    const partial = this.end(reason);
-    response.nullify(this.root);
+  private end(reason?: unknown): void {
+    this.part = 'none';
+    this.unlisten();
+    this.publisher?.schedule.close();
+    this.response.info.end(reason);
+  }
+
+  /** graphql 17 rejects at once, and still completes the result as far as it had got. */
+  private abort(): void {
+    const { response } = this;
+    const { signal, host } = response.request;
+    if (this.part === 'later') return this.publisher!.close(signal!.reason);
+    if (host.isYoga) throw (this.finish(signal!.reason), signal!.reason);
+    if (response.abortError !== undefined) return;
+    response.abortError = new Error('Aborted!');
+    response.info.end(signal!.reason);
     response.waits.cancel();
-    response.takeGroups(stack);
-    for (const { objects } of stack) this.discardNulled(objects);
-    return partial;
   }
 
-  private abort(): never {
-    const { signal, host } = this.response.request;
-    const partial = this.cancel(signal!.reason);
-    if (host.isYoga) throw signal!.reason;
-    throw new (Reflect.get(graphql, 'AbortedGraphQLExecutionError'))(signal!.reason, partial);
+  private abortedError(isComplete: boolean): Error {
+    const result = isComplete ? this.answer() : this.suspend();
+    const Aborted = Reflect.get(graphql, 'AbortedGraphQLExecutionError');
+    return new Aborted(this.response.request.signal!.reason, result);
   }
 }
+
+function noListener(): void {}

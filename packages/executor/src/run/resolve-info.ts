@@ -1,6 +1,6 @@
 import type { FieldNode, GraphQLResolveInfo } from 'graphql';
 import { IS_GRAPHQL_17 } from '../host/traits.ts';
-import type { FieldPlan } from '../plan/plan.ts';
+import type { FieldPlan, PlanContext } from '../plan/plan.ts';
 import { ignore, isThenable } from '../values/maybe-async.ts';
 import type { Path } from '../values/position.ts';
 import type { Request } from './request.ts';
@@ -14,7 +14,7 @@ interface AsyncHelpers {
  * Makes each call's `info`, with exactly the properties that the host's has. Resolvers use its
  * objects as keys of per-request caches, so those that graphql makes anew are never the plan's own.
  */
-export class InfoBuilder {
+export class InfoBuilder implements PlanContext {
   readonly schema: GraphQLResolveInfo['schema'];
   readonly fragments: GraphQLResolveInfo['fragments'];
   readonly rootValue: unknown;
@@ -37,6 +37,14 @@ export class InfoBuilder {
     this.variableValues = isEvent ? { ...request.variableValues } : request.variableValues;
     this.request = request;
     this.isYoga = request.host.isYoga;
+  }
+
+  get incremental(): PlanContext['incremental'] {
+    return this.request.incremental;
+  }
+
+  get runsTypeName(): boolean {
+    return this.request.resolverTracing !== undefined;
   }
 
   /** One array for all the calls of a field in this execution. */

@@ -1,9 +1,9 @@
-import type { ExecutionResult, GraphQLObjectType, GraphQLResolveInfo } from 'graphql';
+import type { ExecutionResult, GraphQLError, GraphQLObjectType, GraphQLResolveInfo } from 'graphql';
 import type { FieldPlan, SelectionPlan, Shape } from '../plan/plan.ts';
 import { Discard } from '../values/discard.ts';
 import { whenIdle } from '../values/maybe-async.ts';
 import { isBelowNull, propagateNull, type Key, type Position } from '../values/position.ts';
-import { Errors } from './errors.ts';
+import { Errors, locate } from './errors.ts';
 import type { Request } from './request.ts';
 import { InfoBuilder } from './resolve-info.ts';
 import type { Seam } from './seam.ts';
@@ -18,6 +18,15 @@ export interface Group {
   next: number;
 }
 
+/** The items of a list that come after its `initialCount`. An iterator follows the array, if given. */
+export interface Rest {
+  readonly field: FieldPlan;
+  readonly list: Position;
+  readonly index: number;
+  readonly items: unknown[] | { next(): Promise<unknown>; close(): void };
+  readonly iterator: Iterator<unknown> | undefined;
+}
+
 /** One response while it is being built. */
 export class Response {
   readonly request: Request;
@@ -26,15 +35,22 @@ export class Response {
   readonly info: InfoBuilder;
   readonly waits: Waits;
   readonly errors: Errors;
+  /** The lists to be streamed that have turned up, until somebody takes them. */
+  readonly rests: Rest[] = [];
+  /** Set once graphql 17's signal has aborted. All that is unfinished then fails with it. */
+  abortError: Error | undefined = undefined;
   /** Until a null has spread, no position needs to be checked. */
   hasNulls = false;
+  private isCancelled = false;
+  /** The errors of the first part, or of the only one. */
+  readonly firstErrors: GraphQLError[] = [];
   /** The objects whose fields have not started, by selection. */
   private groups: Group[] = [];
   private byPlan: Map<SelectionPlan, Group> | undefined = undefined;
   private lastGroup: Group | undefined = undefined;
   private discarded: Discard | undefined = undefined;
   private timeoutError: Error | undefined = undefined;
-  /** From a null until the microtasks have run out: where errors from below it go in the list. */
+  /** Set from a null until the microtasks have run out. An error that it overtook goes at this index. */
   private overtakenAt = -1;
 
   constructor(
@@ -52,14 +68,21 @@ export class Response {
   }
 
   isLive(position: Position): boolean {
-    return !this.hasNulls || !isBelowNull(position);
+    return !this.hasNulls || !(this.isCancelled || isBelowNull(position));
   }
 
   /** Where the objects of `type` that `field` gives are gathered. Throws if they cannot be planned. */
   groupFor(field: FieldPlan, type: GraphQLObjectType): Group {
-    const { lastGroup: last, groups } = this;
+    const last = this.lastGroup;
     if (last !== undefined && last.field === field && last.plan.type === type) return last;
-    const plan = this.request.plans.below(this.info, this.request.planned, field, type);
+    return this.groupOf(
+      this.request.plans.below(this.info, this.request.planned, field, type),
+      field,
+    );
+  }
+
+  groupOf(plan: SelectionPlan, field: FieldPlan | undefined): Group {
+    const { lastGroup: last, groups } = this;
     if (last !== undefined) this.byPlan ??= new Map([[last.plan, last]]);
     let group = this.byPlan?.get(plan);
     if (group === undefined) {
@@ -76,14 +99,25 @@ export class Response {
     this.lastGroup = this.byPlan = undefined;
   }
 
+  streamRest(
+    field: FieldPlan,
+    list: Position,
+    index: number,
+    items: Rest['items'],
+    iterator?: Rest['iterator'],
+  ): void {
+    this.rests.push({ field, list, index, items, iterator });
+  }
+
   /** Reports the failure of `parent[key]`, and returns the value to put there. */
   fail(field: FieldPlan, shape: Shape, parent: Position, key: Key, error: unknown): null {
     if (!this.isLive(parent)) return null;
+    const list = this.errorsAt(parent);
     if (shape.nonNull) this.keepOvertakenErrors();
+    const isVital = shape.nonNull && this.nullify(parent).parent === undefined;
     for (const one of typeof key === 'string' ? this.partsOf(error, shape) : [error]) {
-      this.errors.add(one, field, parent.pathTo(key));
+      if (this.errors.admits(list, isVital)) list.push(locate(one, field, parent.pathTo(key)));
     }
-    if (shape.nonNull) this.nullify(parent);
     return null;
   }
 
@@ -92,10 +126,12 @@ export class Response {
    * there first, and a stock executor reports it unless it would have spread to the same null.
    */
   failBelowNull(field: FieldPlan, shape: Shape, parent: Position, key: Key, error: unknown): void {
-    if (this.overtakenAt < 0) return;
+    const list = this.errorsAt(parent);
+    if (this.overtakenAt < 0 || list !== this.firstErrors) return;
     let nulled = shape.nonNull ? parent : undefined;
     while (nulled?.nonNull && !nulled.isNulled) nulled = nulled.parent;
-    if (!nulled?.isNulled) this.errors.add(error, field, parent.pathTo(key), this.overtakenAt++);
+    if (nulled?.isNulled || !this.errors.admits(list, false)) return;
+    list.splice(this.overtakenAt++, 0, locate(error, field, parent.pathTo(key)));
   }
 
   /** Fails `parent[key]` for the deadline. Returns its error, or one like it if that is left out. */
@@ -108,17 +144,28 @@ export class Response {
     hasStarted: boolean,
   ): Error {
     const deadline = this.seam!.deadline!;
-    if (!deadline.omitsError(this.errors.isFull)) {
+    const list = this.errorsAt(parent);
+    const nullsAll = shape.nonNull && this.nullify(parent).parent === undefined;
+    // The error of a mutation's root field says whether it may still take effect.
+    const isVital = nullsAll || (hasStarted && this.isMutation && parent.parent === undefined);
+    if (isVital || !deadline.omitsError(this.errors.isFull)) {
       this.timeoutError = deadline.errorFor(info(), hasStarted);
-      this.errors.add(this.timeoutError, field, parent.pathTo(key));
+      this.errors.admits(list, true);
+      list.push(locate(this.timeoutError, field, parent.pathTo(key)));
     }
-    if (shape.nonNull) this.nullify(parent);
     return (this.timeoutError ??= deadline.errorFor(info(), hasStarted));
   }
 
-  nullify(position: Position): void {
+  /** Returns the position that became null. */
+  nullify(position: Position): Position {
     this.hasNulls = true;
-    propagateNull(position);
+    return propagateNull(position);
+  }
+
+  /** Nothing is needed any more. */
+  cancel(): void {
+    this.hasNulls = this.isCancelled = true;
+    this.waits.cancel();
   }
 
   /** For data that will never be completed. */
@@ -131,19 +178,24 @@ export class Response {
     return (this.discarded ??= new Discard(this.request.planned.fieldNames));
   }
 
-  /** The result for `data`. Errors that come after it go nowhere. */
+  /** The result, or its first part. Errors that come after it go nowhere. */
   resultOf(data: ExecutionResult['data']): ExecutionResult {
-    const { list: errors, omitted } = this.errors;
+    const errors = this.firstErrors;
     this.overtakenAt = -1;
-    if (errors.length === 0) return { data };
-    return omitted === 0
-      ? { errors, data }
-      : { errors, data, extensions: { omittedErrors: omitted } };
+    return errors.length === 0 ? { data } : this.errors.countIn({ errors, data });
+  }
+
+  get isMutation(): boolean {
+    return this.request.planned.operation.operation === 'mutation';
+  }
+
+  private errorsAt({ within }: Position): GraphQLError[] {
+    return within?.delivery.errors ?? this.firstErrors;
   }
 
   private keepOvertakenErrors(): void {
     if (this.overtakenAt >= 0 || this.waits.areAllResumed) return;
-    this.overtakenAt = this.errors.list.length;
+    this.overtakenAt = this.firstErrors.length;
     whenIdle(() => (this.overtakenAt = -1));
   }
 

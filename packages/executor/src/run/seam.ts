@@ -30,6 +30,8 @@ export interface Deadline {
 
 /** Hears of all that the executor waits for in the value of one resolver's call. */
 export interface Watcher {
+  /** How many of the seam's own batches the call is waiting for. */
+  readonly waits: number;
   /** Starts the value, or an item of it. `arrived` and then `completed` will follow. */
   start(thenable: PromiseLike<unknown>): Promise<unknown>;
   /** `outcome` is the error if it `failed`. */
@@ -58,6 +60,8 @@ export interface Seam<Column> {
   expectObject(path: Path, work: Promise<unknown>): void;
   /** The execution has to wait, for the first time. */
   suspended(execution: Stoppable): void;
+  /** The executor gives the event loop a turn, or is back. More keys may come, so batches must wait. */
+  paused(isPaused: boolean): void;
   /** Runs `task`, with which the execution goes on after a wait. */
   resume(task: () => void): void;
 }

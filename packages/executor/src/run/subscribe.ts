@@ -21,7 +21,7 @@ import { planRoot } from './execution.ts';
 import type { Request } from './request.ts';
 import { Response } from './response.ts';
 
-type ExecuteEvent = (event: unknown) => ExecutionResult | Promise<ExecutionResult>;
+type ExecuteEvent = (event: unknown) => unknown;
 type Subscription = ExecutionResult | AsyncIterableIterator<ExecutionResult>;
 
 /** Returns nothing if the operation selects no field to subscribe to, which the host will report. */
@@ -117,7 +117,7 @@ function mapEvents(
       return { done: true, value: undefined };
     }
     try {
-      return { done: false, value: await executeEvent(step.value) };
+      return { done: false, value: (await executeEvent(step.value)) as ExecutionResult };
     } catch (error) {
       await close().catch(ignore);
       throw error;

@@ -35,6 +35,10 @@ abstract class PlaceWait extends Wait {
     this.key = key;
   }
 
+  places(): Position[] {
+    return [this.parent];
+  }
+
   isNeeded(): boolean {
     return this.completer.response.isLive(this.parent);
   }
@@ -58,6 +62,7 @@ export class ValueWait extends PlaceWait {
     this.info = info;
     this.thenable = thenable;
     this.watcher = completer.watcher;
+    this.isBatched = this.watcher !== undefined && this.watcher.waits > 0;
   }
 
   override get lists(): number {
@@ -80,6 +85,9 @@ export class ValueWait extends PlaceWait {
       else completer.response.failBelowNull(completer.field, shape, parent, key, outcome);
     } else if (this.failed) {
       completer.fail(shape, parent, key, outcome);
+    } else if (completer.response.abortError !== undefined) {
+      this.drop();
+      completer.fail(shape, parent, key, completer.response.abortError);
     } else {
       completer.watcher = watcher;
       parent.result[key] = completer.value(shape, parent, key, outcome, this.info);
@@ -124,7 +132,11 @@ export class StepWait extends PlaceWait {
 
   resume(): void {
     const { completer, shape, parent, key } = this;
-    if (!this.isNeeded()) return void completer.response.discard(this.held);
+    if (!this.isNeeded()) {
+      if (this.failed)
+        completer.response.failBelowNull(completer.field, shape, parent, key, this.outcome);
+      return void completer.response.discard(this.held);
+    }
     try {
       if (this.failed) throw this.outcome;
       parent.result[key] = this.next(this.outcome);
@@ -136,104 +148,4 @@ export class StepWait extends PlaceWait {
 
   /** The value came in time, so it is waited for until the whole operation is stopped. */
   expire(): void {}
-}
-
-/** The next item of a list that is an asynchronous iterable. */
-export class ItemWait extends Wait {
-  private readonly reader: ListReader;
-
-  constructor(reader: ListReader) {
-    super();
-    this.reader = reader;
-  }
-
-  isNeeded(): boolean {
-    return this.reader.isNeeded();
-  }
-
-  resume(): void {
-    this.reader.take(this.failed, this.outcome);
-  }
-
-  expire(): void {
-    this.hasExpired = true;
-    this.reader.timeOut();
-  }
-
-  override cancel(): void {
-    this.reader.close();
-  }
-}
-
-/** Reads an asynchronous iterable into a list, one item after another. */
-export class ListReader {
-  private readonly completer: Completes;
-  private readonly shape: Shape;
-  private readonly list: Position;
-  private readonly items: AsyncIterable<unknown>;
-  private readonly iterator: AsyncIterator<unknown>;
-  private readonly info: Info;
-  private readonly watcher: Watcher | undefined;
-  private isClosed = false;
-
-  constructor(
-    completer: Completes,
-    shape: Shape,
-    list: Position,
-    items: AsyncIterable<unknown>,
-    info: Info,
-  ) {
-    this.completer = completer;
-    this.shape = shape;
-    this.list = list;
-    this.items = items;
-    this.iterator = items[Symbol.asyncIterator]();
-    this.info = info;
-    this.watcher = completer.watcher;
-  }
-
-  pull(): void {
-    const { iterator, watcher } = this;
-    const step = watcher?.pull(iterator) ?? new Promise((resolve) => resolve(iterator.next()));
-    this.completer.response.waits.add(new ItemWait(this), step);
-  }
-
-  isNeeded(): boolean {
-    return this.completer.response.isLive(this.list);
-  }
-
-  take(failed: boolean, outcome: unknown): void {
-    const { completer, shape, list } = this;
-    const { response } = completer;
-    try {
-      if (failed) throw outcome;
-      const { done, value } = outcome as IteratorResult<unknown>;
-      if (done) return;
-      if (this.isNeeded() && completer.admits(1, shape, list)) {
-        const index = list.result.length as number;
-        list.result[index] = completer.value(shape.of as Shape, list, index, value, this.info);
-      } else {
-        response.discard(value);
-      }
-      if (!this.isNeeded()) return this.close();
-      if (response.seam?.deadline?.hasExpired) this.timeOut();
-      else this.pull();
-    } catch (error) {
-      if (this.isNeeded()) completer.fail(shape, list.parent!, list.key, error);
-      response.nullify(list);
-      this.close();
-    }
-  }
-
-  timeOut(): void {
-    const { completer, shape, list } = this;
-    completer.timeOut(shape, list.parent!, list.key, true);
-    completer.response.nullify(list);
-    this.close();
-  }
-
-  close(): void {
-    if (!this.isClosed) closeUnread(this.items, this.iterator);
-    this.isClosed = true;
-  }
 }

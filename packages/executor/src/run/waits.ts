@@ -1,3 +1,5 @@
+import type { Position } from '../values/position.ts';
+
 const resolved = Promise.resolve();
 
 /** What the executor does once a promise has settled. */
@@ -5,6 +7,8 @@ export abstract class Wait {
   hasSettled = false;
   /** Whether the deadline failed it first. */
   hasExpired = false;
+  /** Whether it is known to wait for a batch that the seam can hold back. */
+  isBatched = false;
   failed = false;
   /** The value, or the error if it `failed`. */
   outcome: unknown = undefined;
@@ -14,6 +18,13 @@ export abstract class Wait {
     return 0;
   }
 
+  /** How many values it brings. */
+  get size(): number {
+    return 1;
+  }
+
+  /** The objects and lists that it puts them in. */
+  abstract places(): readonly Position[];
   /** False once a null has taken the place that it would fill. */
   abstract isNeeded(): boolean;
   /** Called a moment after it has settled, also when it has expired or is no longer needed. */
@@ -26,6 +37,12 @@ export abstract class Wait {
   cancel(): void {}
 }
 
+/** Hears of each wait that is added, and of each that has been resumed or has expired. */
+export interface WaitListener {
+  added(wait: Wait): void;
+  ended(wait: Wait): void;
+}
+
 /**
  * The promises that an execution is waiting for.
  *
@@ -36,13 +53,17 @@ export abstract class Wait {
 export class Waits {
   /** How many lists the unsettled waits will bring. */
   lists = 0;
-  /** Calls `resumeArrived` and goes on from there. It does not throw. */
+  listener: WaitListener | undefined = undefined;
+  /** While it is set, those that are not `isBatched` are put in it. */
+  foreign: Wait[] | undefined = undefined;
+  /** Calls `resumeNext` until there is none, and goes on from there. It does not throw. */
   private readonly proceed: () => void;
   private all: Wait[] = [];
   /** The waits before this one have settled, or are no longer needed. */
   private first = 0;
   private unsettled = 0;
   private arrived: Wait[] = [];
+  private resumed = 0;
 
   constructor(proceed: () => void) {
     this.proceed = proceed;
@@ -56,6 +77,8 @@ export class Waits {
     this.all.push(wait);
     this.unsettled++;
     this.lists += wait.lists;
+    if (!wait.isBatched) this.foreign?.push(wait);
+    this.listener?.added(wait);
   }
 
   get areAllResumed(): boolean {
@@ -70,18 +93,28 @@ export class Waits {
     return undefined;
   }
 
-  resumeArrived(): void {
-    try {
-      for (const wait of this.arrived) wait.resume();
-    } finally {
-      this.arrived = [];
+  /** Resumes one that has settled. Returns how many values it brought, and 0 if there was none. */
+  resumeNext(): number {
+    if (this.resumed === this.arrived.length) {
+      if (this.resumed > 0) [this.arrived, this.resumed] = [[], 0];
+      return 0;
     }
+    const wait = this.arrived[this.resumed++];
+    wait.resume();
+    this.listener?.ended(wait);
+    return wait.size;
   }
 
   expire(): void {
     for (let at = this.first; at < this.all.length; at++) {
-      if (isPending(this.all[at])) this.all[at].expire();
+      if (!isPending(this.all[at])) continue;
+      this.all[at].expire();
+      this.listener?.ended(this.all[at]);
     }
+  }
+
+  unsettledForeign(): Wait[] {
+    return this.all.filter((wait) => !wait.hasSettled && !wait.isBatched);
   }
 
   cancel(): void {

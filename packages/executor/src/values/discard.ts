@@ -10,9 +10,10 @@ const MAX_UNSELECTED = 100_000;
 export class Discard {
   private readonly selected: ReadonlySet<string>;
   private readonly seen = new WeakSet<object>();
-  private unselected = 0;
+  private unselectedLeft: number;
 
-  constructor(selected: ReadonlySet<string>) {
+  constructor(selected: ReadonlySet<string>, maxUnselected = MAX_UNSELECTED) {
+    this.unselectedLeft = maxUnselected;
     this.selected = selected;
   }
 
@@ -50,7 +51,7 @@ export class Discard {
       for (const name of Object.keys(value)) {
         const property: unknown = Object.getOwnPropertyDescriptor(value, name)?.value;
         const isWanted = property instanceof Promise || this.selected.has(name);
-        if (isWanted || (isPlainData(property) && this.unselected++ < MAX_UNSELECTED)) {
+        if (isWanted || (isPlainData(property) && this.unselectedLeft-- > 0)) {
           inner.push(property);
         }
       }

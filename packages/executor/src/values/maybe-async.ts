@@ -70,4 +70,9 @@ export function whenIdle(task: () => void): void {
   void resolved.then(hasTicks ? () => process.nextTick(task) : task);
 }
 
+/** Calls `task` after the event loop has had a turn. */
+export function afterTurn(task: () => void): void {
+  (setRealImmediate ?? setRealTimeout)(task);
+}
+
 export function ignore(): void {}

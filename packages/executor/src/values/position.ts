@@ -1,11 +1,16 @@
-import type { GraphQLResolveInfo } from 'graphql';
+import type { GraphQLError, GraphQLResolveInfo } from 'graphql';
 
 export type Path = GraphQLResolveInfo['path'];
 export type Key = string | number;
 
+/** For what is in or above deferred and streamed parts. All that is below a position shares its own. */
+export interface Within {
+  readonly delivery: { readonly errors: GraphQLError[] };
+}
+
 /** An object or a list of the response. It is made at once and filled in place. */
 export class Position {
-  /** Missing for the root. */
+  /** Missing for the root of the response, and of each later part. A null spreads no further. */
   declare readonly parent: Position | undefined;
   declare readonly key: Key;
   /** Whether a null here would take the parent with it. */
@@ -16,6 +21,7 @@ export class Position {
   declare readonly source: unknown;
   declare readonly result: Record<Key, unknown>;
   declare isNulled: boolean;
+  declare within: Within | undefined;
   declare private knownPath: Path | undefined;
 
   constructor(
@@ -34,6 +40,7 @@ export class Position {
     this.source = source;
     this.result = result as Record<Key, unknown>;
     this.isNulled = false;
+    this.within = parent?.within;
     this.knownPath = path;
   }
 
@@ -64,10 +71,11 @@ export function isBelowNull(position: Position): boolean {
   return false;
 }
 
-/** Nulls the nearest position that may be null, starting with this one. */
-export function propagateNull(position: Position): void {
+/** Nulls the nearest position that may be null, starting with this one, and returns it. */
+export function propagateNull(position: Position): Position {
   let at = position;
   for (; at.nonNull; at = at.parent!) at.isNulled = true;
   at.isNulled = true;
   if (at.parent !== undefined) at.parent.result[at.key] = null;
+  return at;
 }

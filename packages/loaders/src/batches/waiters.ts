@@ -12,7 +12,7 @@ interface Place {
   readonly unfinished: UnfinishedCalls;
   readonly site: FieldSite;
   readonly route: Route;
-  /** The earliest in which one of them waits. */
+  /** The fewest loads that any of those calls had finished before this one. */
   round: number;
 }
 

@@ -14,6 +14,8 @@ export class Dispatcher extends UnfinishedCalls {
   /** The latest batch that was not held because its field's holds have been futile. */
   private hurried: Batch | undefined = undefined;
   private isScheduled = false;
+  /** How many executors are letting other requests in, with more fields to run. */
+  private pauses = 0;
 
   constructor(batches: boolean) {
     super();
@@ -45,6 +47,11 @@ export class Dispatcher extends UnfinishedCalls {
     whenIdle(this.flush);
   }
 
+  pause(isPaused: boolean): void {
+    this.pauses += isPaused ? 1 : -1;
+    if (!isPaused) this.schedule();
+  }
+
   reconsider(): void {
     if (this.queued.length > 0 || this.cached.length > 0) this.schedule();
   }
@@ -55,12 +62,14 @@ export class Dispatcher extends UnfinishedCalls {
    */
   private readonly flush = (): void => {
     this.isScheduled = false;
-    if (this.releaseCached() || this.forceLazies()) return this.schedule();
+    const isPaused = this.pauses > 0;
+    if (!isPaused && (this.releaseCached() || this.forceLazies())) return this.schedule();
     const { queued } = this;
     const due: Batch[] = [];
     // From the top, as a batch that goes out now is a reason to hold those below it.
     for (const batch of queued.length > 1 ? queued.toSorted(byDepth) : queued) {
-      if (batch.isUnsent && !this.holds(batch, batch.expectsMore(this))) due.push(batch);
+      if (!batch.isUnsent || (isPaused && !batch.isFull)) continue;
+      if (!this.holds(batch, batch.expectsMore(this))) due.push(batch);
     }
     this.queued = queued.filter((batch) => batch.isUnsent);
     const isDue = due.length > 1 ? new Set(due) : undefined;

@@ -53,6 +53,10 @@ export class LoadScheduler implements Scheduler {
     return loadColumn(this.scope, this.stores, column);
   }
 
+  pause(isPaused: boolean): void {
+    this.stores.pause(isPaused);
+  }
+
   close(): void {
     if (--this.stores.users === 0) this.stores.close();
   }
