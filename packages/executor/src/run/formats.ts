@@ -18,8 +18,8 @@ export abstract class Format {
   }
 
   /** An object that several parts of the document select has turned up. */
-  shared(_: Divided): void {}
-  announce(_: Fragment | Stream): void {}
+  shared?(divided: Divided): void;
+  announce?(part: Fragment | Stream): void;
   /** `deliveries` are those of its own that have not gone out yet. */
   abstract fragment(fragment: Fragment, deliveries: readonly Delivery[]): void;
   abstract failedFragment(fragment: Fragment, failure: Delivery): void;

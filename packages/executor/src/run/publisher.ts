@@ -176,7 +176,7 @@ export class Publisher {
 
   private announce(part: Fragment | Stream): void {
     this.unfinished++;
-    this.format.announce(part);
+    this.format.announce?.(part);
     this.schedule.announced(part);
   }
 

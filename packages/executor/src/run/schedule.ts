@@ -47,7 +47,7 @@ export class Schedule implements WaitListener {
         holder.fragments.push((fragment = new Fragment(defer, divided, fragment)));
       }
       if (fragment !== above) object.within = { delivery: holder, fragment } as Surroundings;
-      if (division.isShared) this.format.shared(divided);
+      if (division.isShared) this.format.shared?.(divided);
       for (const { defers, plan } of division.later) {
         const { typename, source, path } = object;
         const root = new Position(
