@@ -53,6 +53,12 @@ export const QUERIES = {
   one: '{ rental(id: 1) { id title slug owner { name } } }',
 };
 
+/** The large query with each node's bookings deferred, and with its nodes streamed. */
+export const INCREMENTAL = {
+  defer: QUERIES.large.replace(/bookings \{.*\}/, '... @defer { $& }'),
+  stream: QUERIES.large.replace('edges', 'edges @stream'),
+};
+
 export const queryOfSize = connection;
 
 /** Rows are made up front, so that only resolution is timed. Fetches answer on `setImmediate`. */

@@ -133,6 +133,6 @@ export function serveRequests(schema, query, plugins = []) {
   return poster((init) => yoga.fetch('http://localhost/graphql', init), query);
 }
 
-function yogaFor(schema, plugins) {
+export function yogaFor(schema, plugins) {
   return createYoga({ schema, plugins, logging: false, context: () => ({ loaders: {} }) });
 }

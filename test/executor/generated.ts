@@ -31,6 +31,10 @@ function picker(name) {
   return (options) => options[hash(`${name} ${count++}`) % options.length];
 }
 
+const INCREMENTAL = `
+  directive @defer(if: Boolean! = true, label: String) on FRAGMENT_SPREAD | INLINE_FRAGMENT
+  directive @stream(if: Boolean! = true, label: String, initialCount: Int! = 0) on FIELD`;
+
 function typeDefsOf(seed) {
   const pick = picker(`schema ${seed}`);
   const field = (name, types) =>
@@ -51,8 +55,20 @@ function typeDefsOf(seed) {
     type Mutation { ${fieldsOf('m')} }`;
 }
 
-function queryOf(seed, schema) {
+function queryOf(seed, schema, isIncremental) {
   const pick = picker(`query ${seed}`);
+  const pickDefer = picker(`defer ${seed}`);
+  let labels = 0;
+  // The root of a mutation cannot be deferred.
+  const defer = (type) =>
+    isIncremental && type.name !== 'Mutation'
+      ? pickDefer(['', '@defer', `@defer(label: "l${labels++}")`, '@defer(if: $a)'])
+      : '';
+  // Fields that merge must be streamed alike, so the key decides.
+  const stream = (key, type, output) =>
+    isIncremental && type.name !== 'Mutation' && graphql.isListType(graphql.getNullableType(output))
+      ? ['', '@stream', '@stream(initialCount: 1)'][hash(`${seed} ${key}`) % 3]
+      : '';
   const fragments = [];
   const switches = ['', '', '', '', '', '', '@skip(if: $a)', '@include(if: $b)'];
 
@@ -68,7 +84,7 @@ function queryOf(seed, schema) {
       const alias = given ? `${name}_${given.length}:` : pick(['', '', `x_${name}:`]);
       const below = graphql.getNamedType(output);
       const more = graphql.isLeafType(below) ? '' : selection(below, depth - 1);
-      return `${alias} ${name}${given} ${pick(switches)} ${more}`;
+      return `${alias} ${name}${given} ${pick(switches)} ${stream(alias + name, type, output)} ${more}`;
     });
     return `{ ${parts.join(' ')} }`;
   }
@@ -76,11 +92,12 @@ function queryOf(seed, schema) {
   function spread(type, depth) {
     const on = pick(isAbstractType(type) ? [type, ...schema.getPossibleTypes(type)] : [type]);
     const known = fragments.filter((fragment) => fragment.on === on);
-    if (known.length > 0 && pick([0, 1])) return `...${pick(known).name} ${pick(switches)}`;
+    if (known.length > 0 && pick([0, 1]))
+      return `...${pick(known).name} ${pick(switches)} ${defer(type)}`;
     const body = selection(on, depth - 1);
-    if (pick([0, 1])) return `... on ${on} ${pick(switches)} ${body}`;
+    if (pick([0, 1])) return `... on ${on} ${pick(switches)} ${defer(type)} ${body}`;
     fragments.push({ name: `F${fragments.length}`, on, body });
-    return `...${fragments.at(-1).name} ${pick(switches)}`;
+    return `...${fragments.at(-1).name} ${pick(switches)} ${defer(type)}`;
   }
 
   const operation = pick(['query', 'query', 'query', 'mutation']);
@@ -95,8 +112,16 @@ function queryOf(seed, schema) {
 }
 
 /** `withModels` leaves some fields to methods and getters, which graphql-jit does not serve. */
-export function generate({ seed, faultEvery, delayEvery, withModels = true }) {
-  const schema = buildSchema(typeDefsOf(seed));
+export function generate({
+  seed,
+  faultEvery,
+  delayEvery,
+  withModels = true,
+  isIncremental = false,
+}) {
+  const schema = buildSchema(typeDefsOf(seed) + (isIncremental ? INCREMENTAL : ''));
+  /** The id of each value that has been asked for, in order. */
+  const calls = [];
   const roll = (purpose, id, sides) => hash(`${seed} ${purpose} ${id}`) % sides;
   const isOneIn = (every, purpose, id) => every > 0 && roll(purpose, id, every) === 0;
 
@@ -128,6 +153,7 @@ export function generate({ seed, faultEvery, delayEvery, withModels = true }) {
 
   function resolve(field, source, args) {
     const id = `${source.id}.${field.name}${args.n ?? ''}${args.by?.ids.push(0) ?? ''}`;
+    calls.push(id);
     // A call that got another's arguments would see these changes.
     if (args.n !== undefined) args.n += 10;
     return maybeLater(id, () => {
@@ -168,5 +194,5 @@ export function generate({ seed, faultEvery, delayEvery, withModels = true }) {
   const odd = schema.getType('Odd');
   odd.serialize = odd.coerceOutputValue = (value) =>
     typeof value === 'number' ? value * 2 + 1 : undefined;
-  return { schema, query: queryOf(seed, schema) };
+  return { schema, query: queryOf(seed, schema, isIncremental), calls };
 }

@@ -135,9 +135,9 @@ test.runIf(isGraphql17)('an abort rejects with the error of graphql 17', async (
 });
 
 test.each([
-  [true, 'abab'],
+  [true, 'aabb'],
   [false, 'aabb'],
-])('@defer(if: %s) decides whether the host runs it', async (on, order) => {
+])('@defer(if: %s) runs breadth-first', async (on, order) => {
   const server = setUp(yogaHost, [useBreadthFirst(), useDeferStream()]);
   const query = 'query ($on: Boolean!) { pairs { a b } ... @defer(if: $on) { keys } }';
   await collect(server.stream(query, { variables: { on } }));

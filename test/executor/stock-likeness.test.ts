@@ -23,16 +23,17 @@ test('generated code stops growing, however many documents and aliases there are
   let sources = 0;
   const construct = (original, [source]) => (sources++, new original(source));
   vi.stubGlobal('Function', new Proxy(Function, { construct }));
-  function runTwice(selection) {
+  async function runTwice(selection) {
     const document = parse(`{ rows { ${selection} } }`);
-    return [1, 2].map(() => execute({ schema, document }).data.rows[999]).at(-1);
+    await execute({ schema, document });
+    return (await execute({ schema, document })).data.rows[999];
   }
-  runTwice(names.join(' '));
-  for (const at of range(70)) runTwice(`a${at}: f0`);
+  await runTwice(names.join(' '));
+  for (const at of range(70)) await runTwice(`a${at}: f0`);
   const before = sources;
   expect(before).toBeGreaterThan(0);
   for (const at of range(30, 270)) {
-    expect(runTwice(`b${at}: f0 f${at}`)).toEqual({ [`b${at}`]: 1, [`f${at}`]: null });
+    expect(await runTwice(`b${at}: f0 f${at}`)).toEqual({ [`b${at}`]: 1, [`f${at}`]: null });
   }
   expect(sources).toBe(before);
 });

@@ -78,6 +78,13 @@ describe('errors on our executor', () => {
     expect(result.data.items).toEqual(range(1500).map(() => ({ text: null, next: null })));
   });
 
+  test('always include the one that nulls data', async () => {
+    const { data, errors } = await breadthFirstHost
+      .start({ schema })
+      .execute('{ items { text } must }');
+    expect([data, errors.length, errors.at(-1).path]).toEqual([null, 1000, ['must']]);
+  });
+
   test('maxErrors raises the bound', async () => {
     const server = yogaHost.start({ schema, plugins: [useBreadthFirst({ maxErrors: Infinity })] });
     const { errors, extensions } = await server.execute('{ items { text } }');

@@ -86,6 +86,31 @@ describe.each(hosts)('a resolver that is replaced after start-up, on $name', (ho
     expect(around).toHaveBeenCalledTimes(1);
   });
 
+  test.each([
+    ['a guard', () => useGuards({ allow: { 'User.secret': () => true } })],
+    ['the log context', useLogContext],
+  ])('is not nested without end by a tracer and %s', async (_, plugin) => {
+    const own = new WeakSet();
+    let depth = 0;
+    function wrapOnce(field) {
+      const inner = field.resolve;
+      const traced = (...args) => (depth++, inner(...args));
+      if (!own.has(inner)) own.add((field.resolve = traced));
+    }
+    const tracer = {
+      onExecute: ({ executeFn, setExecuteFn }) =>
+        setExecuteFn(
+          (args) => (wrapOnce(args.schema.getType('User').getFields().secret), executeFn(args)),
+        ),
+    };
+    const { server } = setUp(host, [plugin(), tracer]);
+    for (const at of range(60)) {
+      depth = 0;
+      await server.execute(`{ user { a${at}: secret } }`);
+    }
+    expect(depth).toBeLessThan(40);
+  });
+
   test('has its items counted once', async () => {
     const { fieldOf, server } = setUp(host, [useLimits({ maxListItems: 4 })]);
     await server.execute('{ ids }');

@@ -103,8 +103,7 @@ abstract class PayloadStream implements AsyncIterableIterator<Payload> {
     const reason: unknown = this.requestSignal?.reason;
     if (!scope.ended)
       scope.interrupt(reason ?? new DOMException('The stream was closed.', 'AbortError'));
-    // Leaving is how a subscription ends. Any other operation is left unfinished by it.
-    this.close(error ?? (scope.isSubscription ? undefined : scope.signal.reason));
+    this.close(error);
   }
 }
 

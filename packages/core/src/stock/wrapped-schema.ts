@@ -1,9 +1,23 @@
 import { isObjectType, type DocumentNode, type GraphQLSchema } from 'graphql';
 import type { Extension } from '../extension/extension.ts';
 import { fieldNamesIn } from '../fields/dropped.ts';
+import { currentFrame } from '../scope/frame.ts';
 import { isWrapper, unwrap, type FieldSite, type Resolver } from '../scope/site.ts';
 import { wrapTypeResolver } from './type-resolvers.ts';
 import { wrapResolver, wrapSubscriber } from './wrap.ts';
+
+/**
+ * A tracer may wrap every resolver that is not its own, as we do. After this many of its wrappers
+ * on one field we give way, or the two of us would nest them until the stack is full.
+ */
+const MAX_REWRAPS = 32;
+const rewraps = new WeakMap<FieldSite, { readonly name: string; count: number }>();
+
+function isEndless(site: FieldSite, resolver: Resolver | undefined): boolean {
+  const name = resolver?.name ?? '';
+  if (rewraps.get(site)?.name !== name) rewraps.set(site, { name, count: 0 });
+  return name !== '' && ++rewraps.get(site)!.count > MAX_REWRAPS;
+}
 
 const selectedNames = new WeakMap<DocumentNode, Set<string>>();
 
@@ -58,7 +72,11 @@ export class WrappedSchema {
     const { schema } = this;
     const { type, field } = site;
     site.refresh();
-    if (site.wrapper !== undefined && field.resolve === site.wrapper) return;
+    if (
+      site.wrapper !== undefined &&
+      (field.resolve === site.wrapper || isEndless(site, site.resolve))
+    )
+      return;
     const isWatched = site.resolve && (this.watchesResolvers || type === schema.getQueryType());
     const isBounded = this.boundsLists && (site.listDepth > 0 || type === schema.getMutationType());
     if (isForced || isWatched || isBounded || site.wrapper) {
@@ -90,6 +108,8 @@ function keepWrapped(
   if (Object.getOwnPropertyDescriptor(field, name)?.set && isWrapper(field[name])) return;
   let wrapper = wrap(unwrap(field[name]));
   const set = (resolver: Resolver | undefined): void => {
+    // A tracer wraps as execution starts. Its earlier wrapper is still in place.
+    if (currentFrame()?.kind === 'scope' && isEndless(site, resolver)) return;
     wrapper = wrap(unwrap(resolver));
     site.refresh();
   };

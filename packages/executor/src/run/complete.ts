@@ -32,6 +32,7 @@ export class Completer implements Completes {
   /** That of the call whose value is being completed. */
   declare watcher: Watcher | undefined;
   declare private nodes: readonly FieldNode[] | undefined;
+  declare private nullError: Error | undefined;
   declare private serialize: ((value: unknown) => unknown) | undefined;
 
   constructor(response: Response, field: FieldPlan) {
@@ -39,6 +40,7 @@ export class Completer implements Completes {
     this.field = field;
     this.watcher = undefined;
     this.nodes = undefined;
+    this.nullError = undefined;
     this.serialize = undefined;
   }
 
@@ -93,13 +95,11 @@ export class Completer implements Completes {
   }
 
   private failForNull(shape: Shape, parent: Position, key: Key): null {
-    const message = `Cannot return null for non-nullable field ${this.coordinate}.`;
-    return this.fail(
-      shape,
-      parent,
-      key,
-      this.response.errors.isFull ? message : new Error(message),
-    );
+    // One that is only counted needs no stack trace of its own.
+    if (!this.response.errors.isFull || this.nullError === undefined) {
+      this.nullError = new Error(`Cannot return null for non-nullable field ${this.coordinate}.`);
+    }
+    return this.fail(shape, parent, key, this.nullError);
   }
 
   private leaf(shape: Shape, parent: Position, key: Key, value: unknown): unknown {

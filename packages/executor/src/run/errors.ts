@@ -1,4 +1,4 @@
-import { locatedError, responsePathAsArray, type GraphQLError } from 'graphql';
+import { GraphQLError, locatedError, responsePathAsArray } from 'graphql';
 import type { FieldPlan } from '../plan/plan.ts';
 import type { Path } from '../values/position.ts';
 
@@ -7,6 +7,7 @@ export class Errors {
   private made = 0;
   private omitted = 0;
   private readonly max: number;
+  private knownStandIn: GraphQLError | undefined = undefined;
 
   constructor(max: number) {
     this.max = max;
@@ -21,6 +22,14 @@ export class Errors {
     if (!this.isFull) return Boolean(++this.made);
     if (!isVital || list.pop() !== undefined) this.omitted++;
     return isVital;
+  }
+
+  /** For a later part that has failed and whose own error is left out, as it must not pass for complete. */
+  get standIn(): GraphQLError {
+    const message = 'This part failed. Its error is left out, as there are too many.';
+    return (this.knownStandIn ??= new GraphQLError(message, {
+      extensions: { code: 'ERROR_OMITTED' },
+    }));
   }
 
   /** Adds to a payload the count of those that were left out, and starts afresh for the next. */

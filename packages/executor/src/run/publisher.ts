@@ -71,7 +71,14 @@ export class Publisher {
   }
 
   private payloads(ready: Payload[]): AsyncIterableIterator<Payload> {
-    const close = async (): Promise<Step> => ((ready.length = 0), this.close(), DONE);
+    const { signal } = this.response.request;
+    const close = async (): Promise<Step> => {
+      ready.length = 0;
+      // A reader that is still waiting must not take a cancelled response for a complete one.
+      if (signal?.aborted) this.close(signal.reason);
+      else this.close();
+      return DONE;
+    };
     const payloads: AsyncIterableIterator<Payload> = {
       [Symbol.asyncIterator]: () => payloads,
       next: () =>

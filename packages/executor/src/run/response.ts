@@ -114,9 +114,11 @@ export class Response {
     if (!this.isLive(parent)) return null;
     const list = this.errorsAt(parent);
     if (shape.nonNull) this.keepOvertakenErrors();
-    const isVital = shape.nonNull && this.nullify(parent).parent === undefined;
+    const nullsAll = shape.nonNull && this.nullify(parent).parent === undefined;
+    const isVital = nullsAll && list === this.firstErrors;
     for (const one of typeof key === 'string' ? this.partsOf(error, shape) : [error]) {
       if (this.errors.admits(list, isVital)) list.push(locate(one, field, parent.pathTo(key)));
+      else if (nullsAll) list.push(this.errors.standIn);
     }
     return null;
   }
@@ -147,11 +149,14 @@ export class Response {
     const list = this.errorsAt(parent);
     const nullsAll = shape.nonNull && this.nullify(parent).parent === undefined;
     // The error of a mutation's root field says whether it may still take effect.
-    const isVital = nullsAll || (hasStarted && this.isMutation && parent.parent === undefined);
+    const isWrite = hasStarted && this.isMutation && parent.parent === undefined;
+    const isVital = (nullsAll || isWrite) && list === this.firstErrors;
     if (isVital || !deadline.omitsError(this.errors.isFull)) {
       this.timeoutError = deadline.errorFor(info(), hasStarted);
       this.errors.admits(list, true);
       list.push(locate(this.timeoutError, field, parent.pathTo(key)));
+    } else if (nullsAll) {
+      list.push(this.errors.standIn);
     }
     return (this.timeoutError ??= deadline.errorFor(info(), hasStarted));
   }
