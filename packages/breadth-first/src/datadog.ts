@@ -19,7 +19,7 @@ export class Datadog {
   /** Runs the operation, in view of dd-trace if that is listening. */
   run(operation: StandIn): unknown {
     const { host, method, args } = operation;
-    const channel = this.channels?.[host];
+    const channel = this.channels?.[host === 'yoga' ? 'yoga' : 'graphql-js'];
     if (!channel?.start.hasSubscribers) return operation.run(args);
     if (method === 'subscribe') {
       // Yoga's executor gets a span as it opens, graphql 16 one for each event, and graphql 17 none.
