@@ -19,6 +19,8 @@ export interface BatchFrame {
   readonly fields: string[];
   /** More than one only when the operations of an HTTP request share their loaders. */
   readonly scopes: readonly Scope[];
+  /** For a shared loader, the operations that wait for the fetch. They count instead of `scopes`. */
+  readonly sharers?: readonly Scope[] | undefined;
   readonly scope: Scope;
   /** Aborts once no operation wants the batch any more. */
   readonly signal: AbortSignal;
