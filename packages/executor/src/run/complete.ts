@@ -9,7 +9,7 @@ import {
 } from 'graphql';
 import { argumentOf } from '../plan/defers.ts';
 import type { FieldPlan, Shape } from '../plan/plan.ts';
-import { restOf } from '../values/discard.ts';
+import { isBuiltIn, restOf } from '../values/discard.ts';
 import { inspect } from '../values/inspect.ts';
 import { adopt, isAsyncIterable, isThenable } from '../values/maybe-async.ts';
 import { Position, type Key, type Path } from '../values/position.ts';
@@ -168,7 +168,12 @@ export class Completer implements Completes {
       for (let index = 0; !list.isNulled; index++) {
         const { done, value } = iterator.next();
         if (done) return;
-        if (index === count) return response.streamRest(this.field, list, count, [value], iterator);
+        if (index === count) {
+          // The items of a Set or a Map exist already, and may be promises that need handling.
+          const rest = [value, ...restOf(iterator)];
+          const more = isBuiltIn(iterator) ? undefined : iterator;
+          return response.streamRest(this.field, list, count, rest, more);
+        }
         if (!this.admits(1, shape, list)) response.discard(value);
         else list.result[index] = this.value(shape.of as Shape, list, index, value, info);
       }

@@ -186,7 +186,8 @@ export class Execution implements Stoppable, Runner {
         from >= 0;
         from -= MAX_ROWS
       ) {
-        stack.push({ ...group, objects: objects.slice(from, from + MAX_ROWS) });
+        const held = Math.max(0, (group.held ?? 0) - from);
+        stack.push({ ...group, objects: objects.slice(from, from + MAX_ROWS), held });
       }
       return;
     }
@@ -219,14 +220,16 @@ export class Execution implements Stoppable, Runner {
 
   /** A microtask first, in which the promises of resolvers that had nothing to await settle. */
   private pause(): false {
-    const { seam } = this;
+    const { seam, response } = this;
     const goOn = (): void => {
+      response.waits.hold(undefined);
       this.isPaused = false;
       this.resume();
     };
     this.isPaused = true;
     queueMicrotask(() => {
       if (!this.pacer.mayPause) return goOn();
+      response.hold(this.stack);
       seam?.paused(true);
       afterTurn(() => (seam?.paused(false), goOn()));
     });

@@ -53,6 +53,8 @@ const pathOf = ({ path }: Position): (string | number)[] => responsePathAsArray(
 export class PathFormat extends Format {
   readonly sendsEmpty = true;
   private readonly objects = new WeakMap<object, Divided>();
+  /** The lists that streamed items have been added to. Sent again, one would wipe those out. */
+  private readonly grown = new WeakSet<object>();
 
   override shared(divided: Divided): void {
     this.objects.set(divided.object.result, divided);
@@ -68,6 +70,7 @@ export class PathFormat extends Format {
   }
 
   items(stream: Stream, items: readonly Delivery[]): void {
+    this.grown.add(stream.rest.list.result);
     items.forEach(({ root, errors }, at) => {
       const index = stream.index + at;
       this.writeItem(stream, index, [root.result[index]], errors);
@@ -104,9 +107,16 @@ export class PathFormat extends Format {
     for (const { key, at, defers } of division.keys) {
       const { result } = at < 0 ? object : later[at].root;
       if (!defers.has(defer) || !Object.hasOwn(result, key)) continue;
+      if (this.grown.has(result[key] as object) && !this.hasShared(result[key])) continue;
       entries.push([key, defers.size > 1 ? this.selectIn(result[key], defer) : result[key]]);
     }
     return Object.fromEntries(entries);
+  }
+
+  /** Whether it holds an object of which the client may still lack fields. */
+  private hasShared(value: unknown): boolean {
+    if (Array.isArray(value)) return value.some((item) => this.hasShared(item));
+    return this.objects.has(value as object);
   }
 
   private selectIn(value: unknown, defer: Defer): unknown {

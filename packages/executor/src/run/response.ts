@@ -16,6 +16,8 @@ export interface Group {
   readonly objects: Position[];
   /** The index of the field to run next. */
   next: number;
+  /** How many of the objects have had their promises handled for a pause. */
+  held?: number;
 }
 
 /** The items of a list that come after its `initialCount`. An iterator follows the array, if given. */
@@ -25,6 +27,7 @@ export interface Rest {
   readonly index: number;
   readonly items: unknown[] | { next(): Promise<unknown>; close(): void };
   readonly iterator: Iterator<unknown> | undefined;
+  isClosed: boolean;
 }
 
 /** One response while it is being built. */
@@ -49,6 +52,7 @@ export class Response {
   private byPlan: Map<SelectionPlan, Group> | undefined = undefined;
   private lastGroup: Group | undefined = undefined;
   private discarded: Discard | undefined = undefined;
+  private knownWaiting: Discard | undefined = undefined;
   private timeoutError: Error | undefined = undefined;
   /** Set from a null until the microtasks have run out. An error that it overtook goes at this index. */
   private overtakenAt = -1;
@@ -99,6 +103,22 @@ export class Response {
     this.lastGroup = this.byPlan = undefined;
   }
 
+  /** Before a pause: a promise in data that has to wait may be rejected before its field runs. */
+  hold(stack: readonly Group[]): void {
+    const { add } = this.waiting;
+    for (const group of [...stack, ...this.groups]) {
+      const { objects } = group;
+      for (let at = group.held ?? 0; at < objects.length; at++) add(objects[at].source);
+      group.held = objects.length;
+    }
+    this.waits.hold(add);
+  }
+
+  /** Handles the promises in data that has to wait, as one may be rejected meanwhile. */
+  get waiting(): Discard {
+    return (this.knownWaiting ??= new Discard(this.request.planned.fieldNames, 0));
+  }
+
   streamRest(
     field: FieldPlan,
     list: Position,
@@ -106,7 +126,8 @@ export class Response {
     items: Rest['items'],
     iterator?: Rest['iterator'],
   ): void {
-    this.rests.push({ field, list, index, items, iterator });
+    if (Array.isArray(items)) this.waiting.add(items);
+    this.rests.push({ field, list, index, items, iterator, isClosed: false });
   }
 
   /** Reports the failure of `parent[key]`, and returns the value to put there. */

@@ -1,5 +1,4 @@
 import type { Division } from '../plan/plan.ts';
-import { Discard } from '../values/discard.ts';
 import { isBelowNull, Position } from '../values/position.ts';
 import { Delivery, Fragment, type Surroundings } from './delivery.ts';
 import type { Format } from './formats.ts';
@@ -22,14 +21,11 @@ export class Schedule implements WaitListener {
   private readonly open = new Set<Delivery | Stream>();
   private readonly response: Response;
   private readonly format: Format;
-  /** Handles the promises in data that has to wait, as one may be rejected meanwhile. */
-  private readonly waiting: Discard;
 
   constructor(response: Response, root: Position, format: Format) {
     this.response = response;
     this.format = format;
     this.first = new Delivery(root, [], undefined, response.firstErrors);
-    this.waiting = new Discard(response.request.planned.fieldNames, 0);
     root.within = { delivery: this.first, fragment: undefined } as Surroundings;
   }
 
@@ -68,7 +64,7 @@ export class Schedule implements WaitListener {
         divided.later.push(delivery);
         holder.deliveries.push({ delivery, at: object });
       }
-      if (division.later.length > 0) this.waiting.add(object.source);
+      if (division.later.length > 0) this.response.waiting.add(object.source);
     }
   }
 
@@ -76,7 +72,6 @@ export class Schedule implements WaitListener {
   takeRests(): void {
     for (const rest of this.response.rests.splice(0)) {
       const { delivery } = rest.list.within as Surroundings;
-      if (Array.isArray(rest.items)) this.waiting.add(rest.items);
       delivery.rests.push(rest);
       this.open.add(delivery);
     }
@@ -174,7 +169,11 @@ export class Schedule implements WaitListener {
 
   /** An iterator must be closed at the deadline, even if the client is not reading. */
   expire(): void {
-    for (const part of this.open) if (part instanceof Stream) part.expire();
+    this.takeRests();
+    for (const part of this.open) {
+      if (part instanceof Stream) part.expire();
+      else part.rests.forEach(closeRest);
+    }
   }
 
   close(): void {

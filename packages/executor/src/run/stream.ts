@@ -48,13 +48,18 @@ export class Stream implements Reader {
     return this.rest.field.shape.of as Shape;
   }
 
+  /** Whether its items come from an iterator, and not from memory. */
+  private get isLazy(): boolean {
+    return !Array.isArray(this.rest.items) || this.rest.iterator !== undefined;
+  }
+
   /** Reads on, as far as there is room. */
   fill(): void {
     const { items: source, iterator } = this.rest;
     const { items } = this;
     if (this.hasEnded) return;
+    if (this.isLazy && this.response.seam?.deadline?.hasExpired) return this.timeOut();
     if (!Array.isArray(source)) {
-      if (this.response.seam?.deadline?.hasExpired) return this.timeOut();
       if (this.isPulling || items.length >= MAX_READ_AHEAD) return;
       this.isPulling = true;
       return this.response.waits.add(new ItemWait(this), source.next());
@@ -81,7 +86,7 @@ export class Stream implements Reader {
 
   /** Items that are already in memory still go out. */
   expire(): void {
-    if (!this.hasEnded && !Array.isArray(this.rest.items)) this.timeOut();
+    if (!this.hasEnded && this.isLazy) this.timeOut();
   }
 
   timeOut(): void {
@@ -132,7 +137,10 @@ export class Stream implements Reader {
   }
 }
 
-export function closeRest({ items, iterator }: Rest): void {
+export function closeRest(rest: Rest): void {
+  const { items, iterator, isClosed } = rest;
+  if (isClosed) return;
+  rest.isClosed = true;
   try {
     if (Array.isArray(items)) iterator?.return?.();
     else items.close();

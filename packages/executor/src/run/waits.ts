@@ -1,6 +1,8 @@
 import type { Position } from '../values/position.ts';
 
 const resolved = Promise.resolve();
+/** How many settled waits may be kept beyond the number of unsettled ones. */
+const MAX_SETTLED = 1000;
 
 /** What the executor does once a promise has settled. */
 export abstract class Wait {
@@ -56,6 +58,8 @@ export class Waits {
   listener: WaitListener | undefined = undefined;
   /** While it is set, those that are not `isBatched` are put in it. */
   foreign: Wait[] | undefined = undefined;
+  /** Set during a pause. It is given each value that has to wait for the end of it. */
+  private holder: ((value: unknown) => void) | undefined = undefined;
   /** Calls `resumeNext` until there is none, and goes on from there. It does not throw. */
   private readonly proceed: () => void;
   private all: Wait[] = [];
@@ -64,6 +68,8 @@ export class Waits {
   private unsettled = 0;
   private arrived: Wait[] = [];
   private resumed = 0;
+  /** The arrivals before this one have been given to a holder. */
+  private held = 0;
 
   constructor(proceed: () => void) {
     this.proceed = proceed;
@@ -96,7 +102,7 @@ export class Waits {
   /** Resumes one that has settled. Returns how many values it brought, and 0 if there was none. */
   resumeNext(): number {
     if (this.resumed === this.arrived.length) {
-      if (this.resumed > 0) [this.arrived, this.resumed] = [[], 0];
+      if (this.resumed > 0) [this.arrived, this.resumed, this.held] = [[], 0, 0];
       return 0;
     }
     const wait = this.arrived[this.resumed++];
@@ -111,6 +117,13 @@ export class Waits {
       this.all[at].expire();
       this.listener?.ended(this.all[at]);
     }
+  }
+
+  hold(holder: Waits['holder']): void {
+    this.holder = holder;
+    if (holder === undefined) return;
+    for (this.held = Math.max(this.held, this.resumed); this.held < this.arrived.length;)
+      holder(this.arrived[this.held++].outcome);
   }
 
   unsettledForeign(): Wait[] {
@@ -128,13 +141,19 @@ export class Waits {
     wait.settled();
     this.lists -= wait.lists;
     this.arrived.push(wait);
+    if (this.holder !== undefined) this.hold(this.holder);
     if (--this.unsettled === 0) {
       this.all = [];
       this.first = 0;
-      this.proceed();
-    } else if (this.arrived.length === 1) {
-      void resolved.then(() => this.arrived.length > 0 && this.proceed());
+      return this.proceed();
     }
+    // Beside one slow promise, an endless stream would otherwise keep every item that it has sent.
+    if (this.listener !== undefined && this.all.length > 2 * this.unsettled + MAX_SETTLED) {
+      this.all = this.all.filter(({ hasSettled }) => !hasSettled);
+      this.first = 0;
+    }
+    if (this.arrived.length === 1)
+      void resolved.then(() => this.arrived.length > 0 && this.proceed());
   }
 }
 

@@ -41,8 +41,9 @@ export class Discard {
 
   private open(value: unknown, inner: unknown[]): void {
     if (typeof value !== 'object' || value === null || this.seen.has(value)) return;
-    this.seen.add(value);
+    const before = inner.length;
     if (value instanceof Promise) {
+      this.seen.add(value);
       // A subclass may start its work in its own `then`.
       void Promise.prototype.then.call(value, this.add, ignore);
     } else if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
@@ -50,12 +51,15 @@ export class Discard {
     } else if (!ArrayBuffer.isView(value)) {
       for (const name of Object.keys(value)) {
         const property: unknown = Object.getOwnPropertyDescriptor(value, name)?.value;
+        if (typeof property !== 'object' || property === null) continue;
         const isWanted = property instanceof Promise || this.selected.has(name);
         if (isWanted || (isPlainData(property) && this.unselectedLeft-- > 0)) {
           inner.push(property);
         }
       }
     }
+    // A flat row is quicker to look at again than to remember.
+    if (inner.length > before) this.seen.add(value);
   }
 }
 
@@ -63,10 +67,13 @@ const BUILT_IN_ITERATORS = new Set(
   [[], new Set(), new Map()].map((empty) => Object.getPrototypeOf(empty.values())),
 );
 
+export function isBuiltIn(iterator: Iterator<unknown>): boolean {
+  return BUILT_IN_ITERATORS.has(Object.getPrototypeOf(iterator));
+}
+
 /** What a built-in iterator has left. Reading on in any other may start more of the user's work. */
 export function restOf(iterator: Iterator<unknown>): unknown[] {
-  const isBuiltIn = BUILT_IN_ITERATORS.has(Object.getPrototypeOf(iterator));
-  return isBuiltIn ? Array.from(iterator as IterableIterator<unknown>) : [];
+  return isBuiltIn(iterator) ? Array.from(iterator as IterableIterator<unknown>) : [];
 }
 
 function isPlainData(value: unknown): boolean {
