@@ -87,7 +87,11 @@ async function run(getEnveloped, query) {
   validate(schema, document);
   const args = { schema, document, contextValue: await contextFactory() };
   const result = await (query.startsWith('subscription') ? subscribe : execute)(args);
-  return Symbol.asyncIterator in result ? Array.fromAsync(result) : result;
+  if (!(Symbol.asyncIterator in result)) return result;
+  const payloads = await Array.fromAsync(result);
+  // Parts are in the order in which they settle, and a tool may delay the one that it traces.
+  for (const { incremental } of payloads) incremental?.sort((a, b) => a.path[1] - b.path[1]);
+  return payloads;
 }
 
 /** `inSpan(name, task)` runs a task in a span of the tool's. Each operation gets a trace. */
