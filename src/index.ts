@@ -58,6 +58,7 @@ export {
   type LogContext,
   type LogContextOptions,
   type SqlCommentOptions,
+  type TagPgOptions,
 } from '@sluice/log-context';
 export {
   useMonitor,

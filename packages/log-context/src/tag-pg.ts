@@ -1,11 +1,26 @@
-import { assertOption, assertOptions, frames, isThenable, type Rule } from '@sluice/core';
+import { assertOption, assertOptions, frames, is, isThenable, type Rule } from '@sluice/core';
 import { callWith, isHandingOn, keepContext, type Method } from './callbacks.ts';
+import { asPool, dropAbandoned } from './drop-abandoned.ts';
+import { replace } from './replace.ts';
 import { COMMENT_RULES, type SqlCommentOptions } from './sql-comment.ts';
 import { tagStatement, tagTemplate } from './statements.ts';
 
+export interface TagPgOptions extends SqlCommentOptions {
+  /**
+   * Whether a Pool refuses a connection to a query, or a subscription's event, that has ended. The
+   * call fails with the code `STATEMENT_DROPPED`: at once if it is new, or else when its turn comes,
+   * and `waitingCount` counts it until then. Default `false`.
+   */
+  dropAbandoned?: boolean;
+}
+
+const RULES = { ...COMMENT_RULES, dropAbandoned: is.boolean };
+
 /** Shared by a pool and its clients, so that tagging the pool again reaches them all. */
 interface Tagging {
-  options: SqlCommentOptions;
+  options: TagPgOptions;
+  /** Whether the pool is wrapped for `dropAbandoned`, which later options may turn off again. */
+  canDrop?: boolean;
 }
 
 const TAGGING = Symbol.for('graphql-sluice.tagging');
@@ -17,6 +32,11 @@ const DRIVER: Rule = {
   test: (value) => typeof (value as Driver | undefined)?.query === 'function',
 };
 
+/** Tags a `pg` Pool's statements, and with `dropAbandoned` sends none for a query that has ended. */
+export function tagPg<Database extends { query(...args: never[]): unknown }>(
+  pool: Database,
+  options: TagPgOptions,
+): Database;
 /**
  * Makes a `pg` Pool, a Client or a PGlite comment each statement as `sqlComment` does, and record
  * it as `recordCall` does. It changes the object and returns it. A second call only replaces the
@@ -25,13 +45,23 @@ const DRIVER: Rule = {
  */
 export function tagPg<Database extends { query(...args: never[]): unknown }>(
   poolOrClient: Database,
-  options: SqlCommentOptions = {},
+  options?: SqlCommentOptions,
+): Database;
+export function tagPg<Database extends { query(...args: never[]): unknown }>(
+  poolOrClient: Database,
+  options: TagPgOptions = {},
 ): Database {
   assertOption('tagPg', 'poolOrClient', poolOrClient, DRIVER);
-  assertOptions('tagPg', options, COMMENT_RULES);
+  assertOptions('tagPg', options, RULES);
   const driver: Driver = poolOrClient;
-  if (driver[TAGGING]) driver[TAGGING].options = options;
-  else tagDriver(driver, { options });
+  const pool = options.dropAbandoned ? asPool(driver) : undefined;
+  const tagging = driver[TAGGING] ?? { options };
+  tagging.options = options;
+  tagDriver(driver, tagging);
+  if (pool !== undefined && !tagging.canDrop) {
+    tagging.canDrop = true;
+    dropAbandoned(pool, () => tagging.options.dropAbandoned === true);
+  }
   return poolOrClient;
 }
 
@@ -43,16 +73,6 @@ function tagDriver(candidate: unknown, tagging: Tagging): void {
   replace(driver, 'exec', (exec) => sending(exec, tagStatement, tagging));
   replace(driver, 'connect', (connect) => connecting(connect, tagging));
   replace(driver, 'transaction', (transaction) => transacting(transaction, tagging));
-}
-
-function replace(driver: Driver, name: string, wrap: (method: Method) => Method): void {
-  const method = driver[name];
-  if (typeof method !== 'function') return;
-  Object.defineProperty(driver, name, {
-    value: wrap(method as Method),
-    writable: true,
-    configurable: true,
-  });
 }
 
 function sending(send: Method, tag: typeof tagStatement, tagging: Tagging): Method {
