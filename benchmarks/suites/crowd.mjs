@@ -120,6 +120,7 @@ const dataLoader = variant((select) => {
 /** Each is measured beside DataLoader, in every case. */
 const OURS = {
   suite: suite(),
+  shared: suite({ shared: true }),
 };
 
 function crowd(name, load) {
@@ -135,4 +136,7 @@ function crowd(name, load) {
   };
 }
 
-export const cases = [crowd('crowd, 64 clients', { clients: 64, requests: 1280 })];
+export const cases = [
+  crowd('crowd, 64 clients', { clients: 64, requests: 1280 }),
+  crowd('crowd, one client', { clients: 1, requests: 200 }),
+];

@@ -1,5 +1,6 @@
 export {
   adopt,
+  afterTurn,
   closeUnread,
   collectFields,
   fragmentsOf,

@@ -20,6 +20,7 @@ export { isObjectLike } from './values/arguments.ts';
 export { Discard } from './values/discard.ts';
 export {
   adopt,
+  afterTurn,
   ASYNC_DISPOSE,
   closeUnread,
   ignore,

@@ -1,15 +1,13 @@
-import { assertOption, assertOptions, currentFrame, is, type Frame } from '@sluice/core';
-import { skipRound } from './batches/unfinished-calls.ts';
-import {
-  declareField,
-  DEFAULT_MAX_WAIT_MS,
-  emptyValue,
-  type Definition,
-} from './definition/definition.ts';
-import { paramsId } from './definition/key-id.ts';
-import type { Fetch, Loader, LoaderField, LoaderOptions } from './definition/types.ts';
-import type { Store } from './dispatch/store.ts';
-import { storesIn } from './dispatch/stores.ts';
+import { assertOptions, is } from '@sluice/core';
+import { DEFAULT_MAX_WAIT_MS, type Definition } from './definition/definition.ts';
+import type {
+  Fetch,
+  Loader,
+  LoaderOptions,
+  SharedFetch,
+  SharedLoaderOptions,
+} from './definition/types.ts';
+import { createHandle } from './loader-handle.ts';
 
 export const MISSING = {
   expected: '"error" or a function of the key',
@@ -26,12 +24,77 @@ const RULES = {
   cache: is.boolean,
   maxBatchSize: is.count,
   maxCacheSize: is.count,
+  maxConcurrency: is.count,
+  shared: {
+    expected: 'true, false or a function of the context',
+    test: (value: unknown) => typeof value === 'boolean' || typeof value === 'function',
+  },
   maxWaitMs: {
     expected: 'a number of milliseconds from 0 to 60000',
     test: (value: unknown) => typeof value === 'number' && value >= 0 && value <= 60_000,
   },
 };
 
+// With `shared: true`. These are the same as those below, for a `fetch` that has no `context`.
+export function defineLoader<Key, Row, Params = undefined, Filler = never>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, Iterable<Row | null | undefined>, Params>;
+    key: (row: Row) => unknown;
+    groupBy?: never;
+    missing: Missing<Key, Filler>;
+  },
+): Loader<Key, Row | Settled<Filler>, Params>;
+export function defineLoader<Key, Row, Params = undefined, Filler = never>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, Iterable<Row | null | undefined>, Params>;
+    groupBy: (row: Row) => unknown;
+    key?: never;
+    missing: Missing<Key, Filler>;
+  },
+): Loader<Key, Row[] | Settled<Filler>, Params, never>;
+export function defineLoader<Key, Value, Params = undefined, Filler = never>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, ArrayLike<Value> | ReadonlyMap<unknown, Value>, Params>;
+    key?: never;
+    groupBy?: never;
+    missing: Missing<Key, Filler>;
+  },
+): Loader<Key, NonNullable<Settled<Value>> | Settled<Filler>, Params>;
+export function defineLoader<Key, Row, Params = undefined>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, Iterable<Row | null | undefined>, Params>;
+    key: (row: Row) => unknown;
+    groupBy?: never;
+  },
+): Loader<Key, Row | null, Params>;
+export function defineLoader<Key, Row, Params = undefined>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, Iterable<Row | null | undefined>, Params>;
+    groupBy: (row: Row) => unknown;
+    key?: never;
+  },
+): Loader<Key, Row[], Params, never>;
+export function defineLoader<Key, Value, Params = undefined>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, readonly Value[], Params>;
+    key?: never;
+    groupBy?: never;
+  },
+): Loader<Key, Settled<Value>, Params>;
+export function defineLoader<Key, Value, Params = undefined>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, ReadonlyMap<unknown, Value>, Params>;
+    key?: never;
+    groupBy?: never;
+  },
+): Loader<Key, Settled<Value> | null, Params>;
+export function defineLoader<Key, Value, Params = undefined>(
+  options: SharedLoaderOptions<Key> & {
+    fetch: SharedFetch<Key, ArrayLike<Value>, Params>;
+    key?: never;
+    groupBy?: never;
+  },
+): Loader<Key, Settled<Value>, Params>;
 /** With `missing`, a key with no row fails or gets a value, and is never `null`. */
 export function defineLoader<Key, Row, Params = undefined, Context = unknown, Filler = never>(
   options: LoaderOptions<Key> & {
@@ -118,6 +181,8 @@ export function defineLoader(options: object): unknown {
     maxBatchSize: given.maxBatchSize ?? 1000,
     maxCacheSize: given.maxCacheSize ?? 250_000,
     maxWaitMs: given.maxWaitMs ?? DEFAULT_MAX_WAIT_MS,
+    maxConcurrency: given.maxConcurrency ?? Infinity,
+    shared: given.shared ?? false,
   };
   return createHandle(definition, undefined);
 }
@@ -129,55 +194,3 @@ export type Settled<Value> = Value extends Error
   : Value extends undefined
     ? null
     : Awaited<Value>;
-
-/** Closures, not methods, so that `ids.map(users.load)` works. */
-function createHandle(definition: Definition, params: unknown): Loader<unknown, unknown, unknown> {
-  const id = paramsId(params);
-  const storeIn = (frame: Frame | undefined): Store =>
-    storesIn(frame, definition).get(definition, params, id);
-
-  function load(key: unknown): Promise<unknown> {
-    const frame = currentFrame();
-    if (key == null) {
-      if (frame?.kind === 'field') skipRound(frame);
-      return Promise.resolve(emptyValue(definition));
-    }
-    try {
-      return storeIn(frame).load(key, frame!);
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  }
-
-  function loadMany(keys: Iterable<unknown>): Promise<unknown[]> {
-    if (typeof keys !== 'object' || keys === null || !(Symbol.iterator in keys)) {
-      return Promise.reject(
-        new TypeError(`Loader "${definition.name}": loadMany takes a list of keys.`),
-      );
-    }
-    return Promise.all(Array.from(keys, load));
-  }
-
-  function field<Source, Args>(
-    keyOf: (source: Source, args: Args) => unknown,
-    paramsOf?: (args: Args) => unknown,
-  ): LoaderField<Source, Args, unknown> {
-    const owner = `Loader "${definition.name}"`;
-    assertOption(owner, 'keyOf', keyOf, is.function);
-    if (paramsOf !== undefined) assertOption(owner, 'paramsOf', paramsOf, is.function);
-    const resolve = (source: Source, args: Args): Promise<unknown> =>
-      (paramsOf ? createHandle(definition, paramsOf(args)).load : load)(keyOf(source, args));
-    declareField(resolve, definition, keyOf, paramsOf ?? (() => params));
-    return { resolve, extensions: {} };
-  }
-
-  return {
-    name: definition.name,
-    load,
-    loadMany,
-    field,
-    prime: (key, value) => storeIn(currentFrame()).prime(key, value, currentFrame()!),
-    clear: (key) => storeIn(currentFrame()).clear(key),
-    for: (next) => createHandle(definition, next),
-  };
-}

@@ -14,7 +14,7 @@ import {
 } from '@sluice/core';
 import { noteInstalled, Stores } from './dispatch/stores.ts';
 import type { LazyClass } from './scope/lazy.ts';
-import { LoadScheduler } from './scope/scheduler.ts';
+import { installLoaders, LoadScheduler } from './scope/scheduler.ts';
 
 export interface LoadersOptions<Context = unknown> extends PluginOptions<Context> {
   /** Classes whose instances stand for a value, each from `lazyResolve`. */
@@ -56,7 +56,7 @@ export function useLoaders<Context = unknown>(options: LoadersOptions<Context> =
       // Any resolver of a mutation may write, and a subscription's own scope can live for days.
       const keeps =
         operation.type === 'mutation' ? 'primed' : scope.isSubscription ? 'nothing' : 'all';
-      stores = new Stores(batches, batches ? keeps : 'nothing', shares);
+      stores = new Stores(batches, batches ? keeps : 'nothing', shares, installLoaders);
       if (shares) byRequest.set(request, stores);
     }
     const neighbours = request && (() => byRequest.get(request));

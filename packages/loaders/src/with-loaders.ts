@@ -9,8 +9,7 @@ import {
   Scope,
   type MaybePromise,
 } from '@sluice/core';
-import { Stores } from './dispatch/stores.ts';
-import { LoadScheduler } from './scope/scheduler.ts';
+import { installLoaders } from './scope/scheduler.ts';
 
 /**
  * Runs `fn` in a scope of its own, for jobs and tests. `context` is what each fetch gets. Inside an
@@ -27,22 +26,16 @@ export async function withLoaders<Result>(
   };
   const outer = currentFrame()?.scope;
   if (outer !== undefined && !outer.ended && !outer.isSubscription) {
-    if (outer.get(SCHEDULER) === undefined) install(outer, context ?? outer.operation?.context);
+    if (outer.get(SCHEDULER) === undefined)
+      installLoaders(outer, { context: context ?? outer.operation?.context });
     return run();
   }
   const scope = new Scope();
-  const loaders = install(scope, context);
+  const loaders = installLoaders(scope, { context });
   try {
     return await frames.run(scope, run);
   } finally {
     scope.end();
     loaders.close();
   }
-}
-
-function install(scope: Scope, context: unknown): LoadScheduler {
-  const stores = new Stores(true, scope.operation?.type === 'mutation' ? 'primed' : 'all', false);
-  const loaders = new LoadScheduler(scope, stores, { context });
-  scope.set(SCHEDULER, loaders);
-  return loaders;
 }

@@ -1,7 +1,7 @@
 import { currentFrame } from '@sluice/core';
 import { responsePathAsArray } from 'graphql';
 import { logStateOf } from './log-state.ts';
-import { whereaboutsOf } from './whereabouts.ts';
+import { sharedLoaderOf, whereaboutsOf } from './whereabouts.ts';
 
 /** A key that does not apply is left out. */
 export interface LogContext {
@@ -31,6 +31,8 @@ export interface LogContext {
 export function logContext(): LogContext {
   const frame = currentFrame();
   const state = logStateOf(frame?.scope);
+  const shared = sharedLoaderOf(frame);
+  if (shared !== undefined) return { loader: shared };
   if (frame === undefined || state === undefined) return {};
   const { operation, field, loader } = whereaboutsOf(frame, state);
   const { requestId, clientName, clientVersion } = state.request;

@@ -8,7 +8,7 @@ import {
 } from '@sluice/core';
 import { logStateOf, type Tags } from './log-state.ts';
 import { takesComment } from './sql-text.ts';
-import { whereaboutsOf } from './whereabouts.ts';
+import { sharedLoaderOf, whereaboutsOf } from './whereabouts.ts';
 
 export interface SqlCommentOptions {
   /** More tags, written also outside an operation. `undefined` leaves the tag of that name out. */
@@ -45,6 +45,8 @@ export function addComment(sql: string, options: SqlCommentOptions): string {
 function currentTags(options: SqlCommentOptions): Tags | undefined {
   const frame = currentFrame();
   const state = logStateOf(frame?.scope);
+  const shared = sharedLoaderOf(frame);
+  if (shared !== undefined) return { graphql_loader: shared };
   if (frame === undefined || state === undefined) return undefined;
   const { operation, field, loader } = whereaboutsOf(frame, state);
   const span = options.traceparent ? state.spanIn(frame.scope) : undefined;

@@ -8,6 +8,11 @@ interface Whereabouts {
   readonly loader: string | undefined;
 }
 
+/** A fetch that operations share names its loader, and none of them. */
+export function sharedLoaderOf(frame: Frame | undefined): string | undefined {
+  return frame?.kind === 'batch' && frame.sharers?.some(logStateOf) ? frame.loader : undefined;
+}
+
 export function whereaboutsOf(frame: Frame, state: LogState): Whereabouts {
   if (frame.kind === 'batch') return whereaboutsOfBatch(frame);
   const field = frame.kind === 'field' ? frame.site.coordinate : undefined;

@@ -50,14 +50,16 @@ export class ScopeMetrics {
     totals.waitMs += call.waitMs;
   }
 
-  batchStart(batch: BatchFrame): void {
+  batchStart(own: BatchFrame): void {
+    const batch = own.sharedFetch ?? own;
     const { batchSize, loader, countedBatches } = this.instruments;
     if (countedBatches.has(batch)) return;
     countedBatches.add(batch);
     batchSize.record(batch.size, loader.of(batch.loader));
   }
 
-  batchEnd(batch: BatchFrame): void {
+  batchEnd(own: BatchFrame): void {
+    const batch = own.sharedFetch ?? own;
     const { batchDuration, loader, errorType, countedBatches } = this.instruments;
     if (!countedBatches.delete(batch)) return;
     const failure = batch.failed ? errorType.of(errorTypeOf(batch.error)) : undefined;

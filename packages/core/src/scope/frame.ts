@@ -22,6 +22,8 @@ export interface BatchFrame {
   /** For a shared loader, the operations that wait for the fetch. They count instead of `scopes`. */
   readonly sharers?: readonly Scope[] | undefined;
   readonly scope: Scope;
+  /** The one fetch for several operations that this is a part of. */
+  readonly sharedFetch?: BatchFrame | undefined;
   /** Aborts once no operation wants the batch any more. */
   readonly signal: AbortSignal;
   readonly startedAt: number;

@@ -14,13 +14,14 @@ export class BatchOptions implements FetchOptions<unknown> {
     },
   };
 
-  readonly context: unknown;
+  declare readonly context: unknown;
   declare readonly signal: AbortSignal;
   readonly #batch: BatchFrame;
   #lackedParams = false;
 
-  constructor(batch: BatchFrame, context: unknown, params: unknown) {
-    this.context = context;
+  /** `context` is empty for a fetch that belongs to nobody. */
+  constructor(batch: BatchFrame, params: unknown, context: readonly unknown[]) {
+    if (context.length > 0) this.context = context[0];
     if (params !== undefined) this.params = params;
     this.#batch = batch;
     Object.defineProperty(this, 'signal', BatchOptions.#signal);

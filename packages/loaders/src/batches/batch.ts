@@ -26,6 +26,8 @@ export interface Source {
   send(batch: Batch): void;
   /** The batch's keys must be fetched afresh by whoever asks for them next. */
   forget?(batch: Batch): void;
+  /** A fetch has come to wait for one of its batches, or one of its fetches for a batch. */
+  reconsider?(): void;
 }
 
 // Taken now, so that a held batch is still released when a test fakes the timers.
@@ -54,6 +56,12 @@ export class Batch implements BatchFrame {
     undefined;
   /** How many times its keys were sent again to get out of a deadlock. */
   refetches = 0;
+  /** How many shared fetches wait for it, one behind the other. */
+  depth = 0;
+  /** The operations behind it, if it is a shared loader's one fetch for them all, or loaded by that. */
+  sharers: readonly Scope[] | undefined = undefined;
+  /** That fetch, if this is one operation's part of it. */
+  sharedFetch: BatchFrame | undefined = undefined;
   loader = '';
   full = false;
   /** Its own calls, and those of the batches whose fetch waits for it. */
@@ -68,6 +76,8 @@ export class Batch implements BatchFrame {
   error: unknown = undefined;
   /** The batches whose fetch waits for this one. */
   private dependents: Set<Batch> | undefined = undefined;
+  /** How many batches its own fetch is waiting for. */
+  private awaits = 0;
   private demand: Demand | undefined = undefined;
   private promise: Promise<void> | undefined = undefined;
   private resolve: (() => void) | undefined = undefined;
@@ -82,6 +92,14 @@ export class Batch implements BatchFrame {
 
   get isFull(): boolean {
     return this.size >= this.source.maxSize;
+  }
+
+  get isBlocked(): boolean {
+    return this.awaits > 0;
+  }
+
+  get isAwaitedByFetch(): boolean {
+    return this.dependents !== undefined;
   }
 
   get scope(): Scope {
@@ -117,7 +135,7 @@ export class Batch implements BatchFrame {
 
   /** Whether holding it could make it larger. A fetch that waits for it holds up its own callers. */
   expectsMore(unfinished: UnfinishedCalls): boolean {
-    if (this.isFull || this.dependents !== undefined) return false;
+    if (this.isFull || this.isAwaitedByFetch) return false;
     return this.own.expectsMore(unfinished, this.size > 0) && this.claimants.some(isRunning);
   }
 
@@ -142,11 +160,21 @@ export class Batch implements BatchFrame {
     return (this.promise ??= new Promise((resolve) => (this.resolve = resolve)));
   }
 
-  /** Calls `fetch` in this frame, where observers see it. A foreign thenable is started there, once. */
-  run(loader: string, scopes: readonly Scope[], fetch: () => unknown): unknown {
+  /** Tells the observers of `scopes` that it goes out. They hear of a second try no more than of the first. */
+  announce(loader: string, scopes: readonly Scope[], full: boolean): void {
+    if (this.startedAt !== 0) return;
     this.loader = loader;
     this.scopes = scopes;
+    this.full = full;
     this.startedAt = now();
+    for (const scope of scopes) {
+      const events = eventsOf(scope);
+      if (events.listeners.length > 0) frames.run(this, () => events.emit('batchStart', this));
+    }
+  }
+
+  /** Calls `fetch` in this frame. A foreign thenable is started there, once. */
+  run(fetch: () => unknown): unknown {
     let run = (): unknown => {
       const fetched = fetch();
       return isThenable(fetched) ? adopt(fetched) : fetched;
@@ -155,10 +183,7 @@ export class Batch implements BatchFrame {
       const next = run;
       if (observer.withinBatch) run = () => observer.withinBatch!(this, next);
     }
-    return frames.run(this, () => {
-      for (const scope of scopes) eventsOf(scope).emit('batchStart', this);
-      return run();
-    });
+    return frames.run(this, run);
   }
 
   /** Lets the waiters go on. Its entries have their values by now. */
@@ -172,6 +197,7 @@ export class Batch implements BatchFrame {
     this.own.release(this.endedAt);
     this.resolve?.();
     for (const follower of this.followers) follower.source.send(follower);
+    for (const dependent of this.dependents ?? []) dependent.awaits--;
     // The fetch's promises keep this batch alive as their frame.
     this.dependents = undefined;
     this.entries = [];
@@ -190,7 +216,11 @@ export class Batch implements BatchFrame {
     this.demand?.add(dependent);
     for (const scope of dependent.claimants) this.claim(scope);
     this.refetches = Math.max(this.refetches, dependent.refetches);
+    this.sharers ??= dependent.sharers;
+    this.depth = Math.max(this.depth, dependent.depth);
     this.waiters = this.waiters.concat(dependent.waiters);
+    dependent.awaits++;
+    for (const { source } of [this, dependent]) queueMicrotask(() => source.reconsider?.());
   }
 }
 

@@ -133,9 +133,9 @@ function takeOverBatches(loader: Loader, name: LoaderName, mayHold: boolean): Ba
 function observe(batch: Batch, name: LoaderName, size: number, fetch: () => unknown): unknown {
   batch.size = size;
   // With `batch: false` nothing was cut off: nothing is batched.
-  batch.full = batch.isFull && size > 1;
+  batch.announce(name.within(batch.scope), batch.claimants, batch.isFull && size > 1);
   try {
-    const result = batch.run(name.within(batch.scope), batch.claimants, fetch);
+    const result = batch.run(fetch);
     void Promise.resolve(result).then(
       () => batch.settle(),
       (error: unknown) => batch.settle(true, error),

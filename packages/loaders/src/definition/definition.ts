@@ -13,6 +13,8 @@ export interface Definition {
   readonly maxBatchSize: number;
   readonly maxCacheSize: number;
   readonly maxWaitMs: number;
+  readonly maxConcurrency: number;
+  readonly shared: boolean | ((context: unknown) => unknown);
 }
 
 export const DEFAULT_MAX_WAIT_MS = 10;

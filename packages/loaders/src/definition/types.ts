@@ -32,7 +32,28 @@ export interface LoaderOptions<Key> {
    * different before each of its own loads sends them apart.
    */
   maxWaitMs?: number;
+  /**
+   * The most fetches that are out at once in this process. Operations take turns for the rest. While
+   * all that are out wait for loads of their own, one that they need goes too. Default: no bound.
+   */
+  maxConcurrency?: number;
+  /**
+   * Operations for whose context it gives the same value, such as a tenant, share their fetches. One
+   * runs as its first caller. `null` or `undefined` shares with none, and a mutation never shares.
+   */
+  // oxlint-disable-next-line typescript/no-explicit-any -- so that its parameter needs no annotation
+  shared?: false | ((context: any) => unknown);
 }
+
+/** With `shared: true` all operations share their fetches, which belong to nobody and get no `context`. */
+export interface SharedLoaderOptions<Key> extends Omit<LoaderOptions<Key>, 'shared'> {
+  shared: true;
+}
+
+export type SharedFetch<Key, Result, Params> = (
+  keys: readonly Key[],
+  options: Omit<FetchOptions<Params>, 'context'>,
+) => MaybePromise<Result>;
 
 /** A field config, for a resolver map or to spread into a code-first field. */
 export interface LoaderField<Source, Args, Value> {

@@ -1,10 +1,12 @@
-import type { FieldSite, Frame } from '@sluice/core';
+import { ignore, IS_WORKERS, isThenable, type FieldSite, type Frame } from '@sluice/core';
 import { Batch, type Source } from '../batches/batch.ts';
 import { Entry } from '../batches/entry.ts';
-import { fetchBatch } from '../batches/fetch-batch.ts';
+import { fetchBatch, settingsOf, turnsOf, type Fetcher } from '../batches/fetch-batch.ts';
 import { idOf, type Definition } from '../definition/definition.ts';
-import type { KeyId } from '../definition/key-id.ts';
+import { paramsId, type KeyId } from '../definition/key-id.ts';
 import type { Dispatcher } from './dispatcher.ts';
+import type { InstallLoaders } from './shared-fetch.ts';
+import { share } from './sharing.ts';
 
 const MAX_REFETCHES = 100;
 
@@ -17,16 +19,17 @@ export interface StoreOwner extends Dispatcher {
   readonly keeps: Keeps;
   /** Whether other operations may use it too. */
   readonly isShared: boolean;
+  readonly install: InstallLoaders;
 }
 
 /** One loader with one set of params in one scope: its cache and its open batch. */
-export class Store implements Source {
+export class Store implements Source, Fetcher {
   readonly definition: Definition;
   readonly paramsId: string;
   readonly maxSize: number;
   readonly maxWaitMs: number;
   readonly isJoinable: boolean;
-  private readonly params: unknown;
+  readonly params: unknown;
   private readonly owner: StoreOwner;
   /** Keys not yet sent are here or in `cleared`, so a batch has no duplicates even without a cache. */
   private readonly entries = new Map<KeyId, StoredEntry>();
@@ -100,14 +103,19 @@ export class Store implements Source {
   send(batch: Batch): void {
     if (this.cleared?.size) for (const entry of batch.entries) this.restore(entry.id);
     this.trim();
-    batch.origin.runInAsyncScope(
-      fetchBatch,
-      undefined,
-      batch,
-      this.definition,
-      this.params,
-      this.settle,
-    );
+    let partition: string | undefined;
+    try {
+      partition = this.partitionOf(batch);
+    } catch (error) {
+      return this.settle(batch, undefined, error);
+    }
+    if (partition === undefined) return fetchBatch(batch, this, batch.origin);
+    const name = `${partition.length} ${partition}${this.paramsId}`;
+    share(name, { batch, fetcher: this }, this.owner.install);
+  }
+
+  reconsider(): void {
+    turnsOf(this.definition)?.reconsider();
   }
 
   forget(batch: Batch): void {
@@ -116,7 +124,7 @@ export class Store implements Source {
     }
   }
 
-  private readonly settle = (batch: Batch, values?: readonly unknown[], error?: unknown): void => {
+  settle(batch: Batch, values?: readonly unknown[], error?: unknown): void {
     const { entries } = batch;
     if (values === undefined || !this.caches) this.forget(batch);
     for (let index = 0; index < entries.length; index++) {
@@ -124,7 +132,21 @@ export class Store implements Source {
       else entries[index].settle(values[index] instanceof Error, values[index] ?? null);
     }
     batch.settle(values === undefined, error);
-  };
+  }
+
+  /** Nothing if the batch is not to be shared. On Workers a request cannot wait for another's fetch. */
+  private partitionOf({ scope }: Batch): string | undefined {
+    const { shared, name } = this.definition;
+    if (shared === false || !this.owner.batches || IS_WORKERS) return undefined;
+    if (scope.operation?.type === 'mutation') return undefined;
+    if (shared === true) return '';
+    const partition = shared(settingsOf(scope).context);
+    if (!isThenable(partition)) return partition == null ? undefined : paramsId(partition);
+    partition.then(ignore, ignore);
+    throw new TypeError(
+      `The "shared" of loader "${name}" returned a promise. It must not be async.`,
+    );
+  }
 
   private get caches(): boolean {
     return this.definition.cache && this.owner.keeps === 'all';

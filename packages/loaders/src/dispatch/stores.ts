@@ -1,12 +1,14 @@
 import { processWide, type Frame } from '@sluice/core';
 import type { Definition } from '../definition/definition.ts';
 import { Dispatcher, dispatcherOf } from './dispatcher.ts';
+import type { InstallLoaders } from './shared-fetch.ts';
 import { Store, type Keeps, type StoreOwner } from './store.ts';
 
 /** The caches of one scope: one for each loader and each set of params. */
 export class Stores extends Dispatcher implements StoreOwner {
   keeps: Keeps;
   readonly isShared: boolean;
+  readonly install: InstallLoaders;
   /** How many running scopes have it. */
   users = 0;
   /** The first store of each loader, by name. */
@@ -14,8 +16,9 @@ export class Stores extends Dispatcher implements StoreOwner {
   private readonly all: Store[] = [];
   private others: Map<string, Store> | undefined = undefined;
 
-  constructor(batches: boolean, keeps: Keeps, isShared: boolean) {
+  constructor(batches: boolean, keeps: Keeps, isShared: boolean, install: InstallLoaders) {
     super(batches);
+    this.install = install;
     this.keeps = keeps;
     this.isShared = isShared;
   }

@@ -1,6 +1,13 @@
-import type { FieldCall, FieldColumn, Route, Scheduler, Scope } from '@sluice/core';
+import {
+  SCHEDULER,
+  type FieldCall,
+  type FieldColumn,
+  type Route,
+  type Scheduler,
+  type Scope,
+} from '@sluice/core';
 import type { FetchSettings } from '../batches/fetch-batch.ts';
-import type { Stores } from '../dispatch/stores.ts';
+import { Stores } from '../dispatch/stores.ts';
 import { LazyInstances, type LazyClass } from './lazy.ts';
 import { loadColumn } from './load-column.ts';
 
@@ -8,6 +15,18 @@ interface Settings extends FetchSettings {
   readonly lazyClasses?: readonly LazyClass[];
   /** The stores of the request's other operations, which a mutation here makes stale. */
   readonly neighbours?: (() => Stores | undefined) | undefined;
+}
+
+/** For a scope that `useLoaders` has not started: a job, or a shared fetch. */
+export function installLoaders(scope: Scope, settings: FetchSettings): LoadScheduler {
+  const keeps = scope.operation?.type === 'mutation' ? 'primed' : 'all';
+  const loaders = new LoadScheduler(
+    scope,
+    new Stores(true, keeps, false, installLoaders),
+    settings,
+  );
+  scope.set(SCHEDULER, loaders);
+  return loaders;
 }
 
 /** The loaders of one scope, as the core calls them. */
