@@ -7,8 +7,9 @@ export type Events = PubSub<{ booked: [Booking] }>;
 export interface Context {
   /** The `x-user-id` header. A real server would check a token. */
   readonly viewerId: number | undefined;
+  readonly database: Database;
   readonly events: Events;
-  /** How many statements this operation has run. */
+  /** How many statements this operation has run. A shared fetch counts for its first caller. */
   readonly statements: { count: number };
   sql<Row>(text: string, ...values: unknown[]): Promise<Row[]>;
 }
@@ -17,6 +18,7 @@ export function createContext(database: Database, events: Events, viewerId?: num
   const statements = { count: 0 };
   return {
     viewerId,
+    database,
     events,
     statements,
     async sql<Row>(text: string, ...values: unknown[]) {

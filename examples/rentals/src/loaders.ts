@@ -4,8 +4,10 @@ import type { Booking, Rental, User } from './rows.ts';
 
 type Options = FetchOptions<undefined, Context>;
 
+/** A user's row is the same whoever asks, so the operations that use one database share its fetches. */
 export const users = defineLoader({
   name: 'users',
+  shared: ({ database }: Context) => database,
   fetch: (ids: readonly number[], { context }: Options) =>
     context.sql<User>('SELECT * FROM sluice_rentals.users WHERE id = ANY($1)', ids),
   key: (user) => user.id,
@@ -13,6 +15,7 @@ export const users = defineLoader({
 
 export const rentals = defineLoader({
   name: 'rentals',
+  shared: ({ database }: Context) => database,
   fetch: (ids: readonly number[], { context }: Options) =>
     context.sql<Rental>('SELECT * FROM sluice_rentals.rentals WHERE id = ANY($1)', ids),
   key: (rental) => rental.id,

@@ -5,6 +5,8 @@ import { Wait } from './waits.ts';
 /** Rows that wait for one promise. */
 export interface LaterRows {
   readonly rows: readonly number[];
+  /** Has the value of each row once the promise is fulfilled. */
+  readonly values: readonly { readonly outcome: unknown }[];
   /** Completes or fails `rows[index]`. One that is not `isWanted` has timed out, or is below a null. */
   arrive(index: number, isWanted: boolean): void;
   timedOut(index: number, error: Error): void;
@@ -34,6 +36,10 @@ export class RowsWait extends Wait {
 
   override get lists(): number {
     return this.column.field.shape.kind === 'list' ? this.later.rows.length : 0;
+  }
+
+  override get brought(): unknown {
+    return this.later.values.map(({ outcome }) => outcome);
   }
 
   override get size(): number {

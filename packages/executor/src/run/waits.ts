@@ -20,6 +20,11 @@ export abstract class Wait {
     return 0;
   }
 
+  /** The data that it has settled with. */
+  get brought(): unknown {
+    return this.outcome;
+  }
+
   /** How many values it brings. */
   get size(): number {
     return 1;
@@ -123,7 +128,7 @@ export class Waits {
     this.holder = holder;
     if (holder === undefined) return;
     for (this.held = Math.max(this.held, this.resumed); this.held < this.arrived.length;)
-      holder(this.arrived[this.held++].outcome);
+      holder(this.arrived[this.held++].brought);
   }
 
   unsettledForeign(): Wait[] {
