@@ -11,6 +11,7 @@ import {
   type Rule,
   type SluicePlugin,
 } from '@sluice/core';
+import { createHandler } from './inspector/handler.ts';
 import { serveInspector, type InspectorOptions } from './inspector/serve.ts';
 import { Monitor } from './monitor.ts';
 import type { Finding } from './snapshot/finding.ts';
@@ -35,13 +36,18 @@ export interface MonitorOptions<Context = unknown> extends PluginOptions<Context
    * label, such as `GET api.example.com/users/:id`. Default true.
    */
   httpCalls?: boolean | ((label: string) => boolean);
-  /** Serves the inspector page through Yoga. Off by default. */
+  /** Serves the inspector page through Yoga, or through the plugin's `handler`. Off by default. */
   inspector?: InspectorOptions | undefined;
 }
 
 export type MonitorPlugin = SluicePlugin & {
   /** A copy of the figures, the findings and the recent traces. */
   snapshot(): MonitorSnapshot;
+  /**
+   * Serves the inspector where Express, Fastify or `node:http` routes to it, behind `allow`. Without
+   * the `inspector` option it serves nothing.
+   */
+  handler: (request: object, response: object, next?: () => void) => Promise<void>;
 };
 
 const share: Rule = {
@@ -80,6 +86,7 @@ export function useMonitor<Context = unknown>(
       if (onFinding) callSafely(onError, onFinding, finding);
     },
   });
+  const served = inspector && serveInspector(monitor, inspector, onError);
   return {
     ...createPlugin({
       stage: 'observe',
@@ -91,7 +98,8 @@ export function useMonitor<Context = unknown>(
         return monitor.observe(scope, Math.random() < rate);
       },
     }),
-    ...(inspector && serveInspector(monitor, inspector, onError)),
+    ...served?.yogaHooks,
+    handler: createHandler(served, onError),
     snapshot: () => structuredClone(monitor.view()),
   };
 }

@@ -5,7 +5,7 @@ import { toChromeTrace } from './chrome-trace.ts';
 import { renderPage } from './page.ts';
 
 export interface InspectorOptions {
-  /** Where the page is served. Default `/inspector`. */
+  /** Where Yoga serves the page, and `handler` if it is mounted with no path. Default `/inspector`. */
   path?: string;
   /**
    * Asked for the page and for each request for its data. Only `true` lets one in. A `Response`,
@@ -20,17 +20,27 @@ interface MonitorReader {
   notice(): string | undefined;
 }
 
-/** What is used of the payload of Yoga's `onRequest`. */
-interface RequestEvent {
+interface Visit {
   readonly request: Request;
   readonly url: URL;
   readonly fetchAPI: { readonly Response: typeof Response };
+}
+
+/** What is used of the payload of Yoga's `onRequest`. */
+interface RequestEvent extends Visit {
   endResponse(response: Response): void;
 }
 
 interface YogaHooks {
   onYogaInit(event: { yoga: { graphqlEndpoint: string } }): void;
   onRequest(event: RequestEvent): Promise<void> | undefined;
+}
+
+export interface Inspector {
+  readonly yogaHooks: YogaHooks;
+  isOwnPath(pathname: string): boolean;
+  /** Asks `allow`, and answers whatever the request's path is. */
+  respond(visit: Visit): Promise<Response>;
 }
 
 interface Reply {
@@ -64,13 +74,13 @@ export function serveInspector(
   monitor: MonitorReader,
   options: InspectorOptions,
   onError: ErrorListener | undefined,
-): YogaHooks {
+): Inspector {
   assertOptions("useMonitor's inspector", options, RULES, ['allow']);
   const { allow } = options;
   const path = (options.path ?? '/inspector').replace(/\/$/, '');
   let endpoint = '/graphql';
 
-  async function respond({ request, url, fetchAPI }: RequestEvent): Promise<Response> {
+  async function respond({ request, url, fetchAPI }: Visit): Promise<Response> {
     let reply = text(403, 'You may not see the inspector.');
     try {
       const verdict = !isFromAnotherSite(request) && (await allow(request));
@@ -85,7 +95,9 @@ export function serveInspector(
     });
   }
 
-  return {
+  const isOwnPath = (pathname: string): boolean => pathname === path || pathname === `${path}/`;
+
+  const yogaHooks: YogaHooks = {
     onYogaInit({ yoga }) {
       endpoint = yoga.graphqlEndpoint;
       if (endpoint.replace(/\/$/, '') !== path) return;
@@ -94,11 +106,11 @@ export function serveInspector(
       );
     },
     onRequest(event) {
-      const { pathname } = event.url;
-      if (pathname !== path && pathname !== `${path}/`) return undefined;
+      if (!isOwnPath(event.url.pathname)) return undefined;
       return respond(event).then((response) => event.endResponse(response));
     },
   };
+  return { yogaHooks, isOwnPath, respond };
 }
 
 /**
@@ -147,6 +159,12 @@ function overviewOf(monitor: MonitorReader): object {
     return { id, fingerprint: operation.fingerprint, startedAt, durationMs, errors };
   });
   return { ...view, traces, notice: monitor.notice() };
+}
+
+/** A refusal that is made before `allow` can be asked. */
+export function refusal(status: number, message: string): Response {
+  const { body, headers } = text(status, message);
+  return new Response(body, { status, headers: { ...HEADERS, ...headers } });
 }
 
 function text(status: number, body: string, headers = {}): Reply {
