@@ -61,7 +61,10 @@ test('the root entry has every value but those that need an optional peer, and t
     Object.keys(await import(resolve(exports[subpath].import.default)));
   const subpaths = entries
     .map(([subpath]) => subpath)
-    .filter((subpath) => !['.', './dataloader', './opentelemetry', './testing'].includes(subpath));
+    .filter(
+      (subpath) =>
+        !['.', './apollo', './dataloader', './opentelemetry', './testing'].includes(subpath),
+    );
   const values = (await Promise.all(subpaths.map(valuesOf))).flat();
   expect((await valuesOf('.')).toSorted()).toEqual(values.toSorted());
 });

@@ -1,0 +1,1 @@
+export { withSluice } from './with-sluice.ts';
