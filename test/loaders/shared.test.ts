@@ -4,13 +4,16 @@ import { GraphQLError } from 'graphql';
 import {
   defineLoader,
   logContext,
+  recordCall,
   sqlComment,
+  useMonitor,
   useInstrumentation,
   useLoaders,
   useLogContext,
   useTimeout,
   withLoaders,
 } from 'graphql-sluice';
+import { createHarness } from 'graphql-sluice/testing';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test, vi } from 'vitest';
 import { collect, gate, never, range, sleep, turn } from '../support/async.ts';
@@ -44,7 +47,7 @@ function setUp(host, options, plugins = []) {
   });
   const server = host.start({ schema, plugins: [useLoaders(), ...plugins], context });
   const ask = (id, init) => server.execute(`query Op${id} { user(id: ${id}) { id } }`, init);
-  return { users, server, ask };
+  return { schema, users, server, ask };
 }
 
 describe.each(hosts)('a shared loader on $name', (host) => {
@@ -139,6 +142,16 @@ test("each operation's observers see its own part of the batch", async () => {
     ['Many', 2, ['Query.users']],
     ['Op1', 1, ['Query.user']],
   ]);
+});
+
+test('the monitor finds no N+1 in it, and the harness shows the batch', async () => {
+  const monitor = useMonitor();
+  const rows = (ids) => (recordCall('SELECT users'), rowsOf(ids));
+  const { schema, ask } = setUp(host, { rows }, [monitor]);
+  await Promise.all(range(30).map(() => ask(1)));
+  expect(monitor.snapshot()).toMatchObject({ findings: [], operations: [{ name: 'Op1' }] });
+  const result = await createHarness({ schema }).execute('{ users(ids: [1, 2]) { id } }');
+  expect([result.batches.length, result.calls.length]).toEqual([1, 1]);
 });
 
 test.each([

@@ -4,15 +4,14 @@ import type { Booking, Rental, User } from './rows.ts';
 
 type Options = FetchOptions<undefined, Context>;
 
-/** A user's row is the same whoever asks, so the operations that use one database share its fetches. */
 export const users = defineLoader({
   name: 'users',
-  shared: ({ database }: Context) => database,
   fetch: (ids: readonly number[], { context }: Options) =>
     context.sql<User>('SELECT * FROM sluice_rentals.users WHERE id = ANY($1)', ids),
   key: (user) => user.id,
 });
 
+/** A rental is the same whoever asks, so all the operations that use one database share its fetches. */
 export const rentals = defineLoader({
   name: 'rentals',
   shared: ({ database }: Context) => database,
@@ -37,6 +36,7 @@ export const latestBookings = defineLoader({
 
 export const bookingsByRental = defineLoader({
   name: 'bookingsByRental',
+  shared: ({ database }: Context) => database,
   fetch: (ids: readonly number[], { context }: Options) =>
     context.sql<Booking>(
       'SELECT * FROM sluice_rentals.bookings WHERE rental_id = ANY($1) ORDER BY id',

@@ -18,7 +18,9 @@ function hearsBackendCalls(scope: Scope): boolean {
 
 /** What is running, if anybody would hear of its backend calls. */
 export function heardFrame(): Frame | undefined {
-  const frame = currentFrame();
+  const running = currentFrame();
+  // What a fetch sends for several operations could show one of them another's keys.
+  const frame = (running?.kind === 'batch' && running.onlyPart) || running;
   return frame !== undefined && scopesOf(frame).some(hearsBackendCalls) ? frame : undefined;
 }
 

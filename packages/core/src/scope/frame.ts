@@ -24,6 +24,8 @@ export interface BatchFrame {
   readonly scope: Scope;
   /** The one fetch for several operations that this is a part of. */
   readonly sharedFetch?: BatchFrame | undefined;
+  /** The part of the one operation that such a fetch is for, if it found no other to share with. */
+  readonly onlyPart?: BatchFrame | undefined;
   /** Aborts once no operation wants the batch any more. */
   readonly signal: AbortSignal;
   readonly startedAt: number;

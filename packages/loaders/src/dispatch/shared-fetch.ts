@@ -64,6 +64,11 @@ class SharedBatch extends Batch {
     this.state = 'sent';
   }
 
+  get onlyPart(): Batch | undefined {
+    const [{ batch: first }] = this.members;
+    return this.members.every(({ batch }) => batch.scope === first.scope) ? first : undefined;
+  }
+
   override get isAwaitedByFetch(): boolean {
     return this.members.some(({ batch }) => batch.isAwaitedByFetch);
   }
