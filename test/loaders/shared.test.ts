@@ -150,7 +150,9 @@ test('the monitor finds no N+1 in it, and the harness shows the batch', async ()
   const { schema, ask } = setUp(host, { rows }, [monitor]);
   await Promise.all(range(30).map(() => ask(1)));
   expect(monitor.snapshot()).toMatchObject({ findings: [], operations: [{ name: 'Op1' }] });
-  const result = await createHarness({ schema }).execute('{ users(ids: [1, 2]) { id } }');
+  const result = await createHarness({ schema, plugins: [useLoaders()] }).execute(
+    '{ users(ids: [1, 2]) { id } }',
+  );
   expect([result.batches.length, result.calls.length]).toEqual([1, 1]);
 });
 

@@ -4,7 +4,6 @@ export {
   closeUnread,
   collectFields,
   fragmentsOf,
-  hasDirective,
   ignore,
   isAsyncIterable,
   IS_WORKERS,
@@ -13,7 +12,6 @@ export {
   whenReady,
   type MaybePromise,
   type Path,
-  type SelectionContext,
 } from '@sluice/executor';
 export type { Around, Extension, FieldHandler } from './extension/extension.ts';
 export {
@@ -26,7 +24,7 @@ export {
   type Scheduler,
 } from './extension/services.ts';
 export type { StandIn } from './extension/stand-in.ts';
-export { discardOf, readItems } from './fields/dropped.ts';
+export { discardOf } from './fields/dropped.ts';
 export { createPlugin, type SluicePlugin } from './host/plugin.ts';
 export { clientOf, headerText } from './operation/client.ts';
 export {

@@ -40,26 +40,27 @@ export class Discard {
   }
 
   private open(value: unknown, inner: unknown[]): void {
-    if (typeof value !== 'object' || value === null || this.seen.has(value)) return;
+    if (typeof value !== 'object' || value === null) return;
     const before = inner.length;
     if (value instanceof Promise) {
-      this.seen.add(value);
       // A subclass may start its work in its own `then`.
-      void Promise.prototype.then.call(value, this.add, ignore);
+      if (this.isNew(value)) void Promise.prototype.then.call(value, this.add, ignore);
     } else if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
-      for (const item of value.values()) inner.push(item);
+      if (this.isNew(value)) for (const item of value.values()) inner.push(item);
     } else if (!ArrayBuffer.isView(value)) {
       for (const name of Object.keys(value)) {
         const property: unknown = Object.getOwnPropertyDescriptor(value, name)?.value;
         if (typeof property !== 'object' || property === null) continue;
         const isWanted = property instanceof Promise || this.selected.has(name);
-        if (isWanted || (isPlainData(property) && this.unselectedLeft-- > 0)) {
-          inner.push(property);
-        }
+        if (isWanted || (isPlainData(property) && this.unselectedLeft-- > 0)) inner.push(property);
       }
+      // Most rows lead nowhere, and those need not be remembered.
+      if (inner.length > before && !this.isNew(value)) inner.length = before;
     }
-    // A flat row is quicker to look at again than to remember.
-    if (inner.length > before) this.seen.add(value);
+  }
+
+  private isNew(value: object): boolean {
+    return !this.seen.has(value) && Boolean(this.seen.add(value));
   }
 }
 

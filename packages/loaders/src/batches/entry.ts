@@ -30,7 +30,7 @@ export class Entry<Batch = unknown> {
     this.batch = batch;
   }
 
-  /** Resolves at the next `settle`. */
+  /** Resolves at the next `release`. */
   promise(): Promise<unknown> {
     if (this.promised === undefined) {
       this.promised = new Promise(capture);
@@ -41,20 +41,24 @@ export class Entry<Batch = unknown> {
     return this.promised;
   }
 
-  settle(failed: boolean, outcome: unknown): this {
+  set(failed: boolean, outcome: unknown): this {
     this.batch = undefined;
     this.failed = failed;
     this.outcome = outcome;
-    if (this.promised === undefined) return this;
-    if (failed) {
+    return this;
+  }
+
+  /** Settles its promise, if it has one. */
+  release(): void {
+    if (this.promised === undefined) return;
+    if (this.failed) {
       // A caller may hold this promise while it awaits another one that fails first.
       this.promised.catch(ignore);
-      this.reject(outcome);
+      this.reject(this.outcome);
     } else {
-      this.resolve(outcome);
+      this.resolve(this.outcome);
     }
     this.promised = undefined;
     this.resolve = this.reject = ignore;
-    return this;
   }
 }

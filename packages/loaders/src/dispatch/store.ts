@@ -1,7 +1,20 @@
-import { ignore, IS_WORKERS, isThenable, type FieldSite, type Frame } from '@sluice/core';
+import {
+  afterTurn,
+  ignore,
+  IS_WORKERS,
+  isThenable,
+  type FieldSite,
+  type Frame,
+} from '@sluice/core';
 import { Batch, type Source } from '../batches/batch.ts';
 import { Entry } from '../batches/entry.ts';
-import { fetchBatch, settingsOf, turnsOf, type Fetcher } from '../batches/fetch-batch.ts';
+import {
+  fetchBatch,
+  isTooLate,
+  settingsOf,
+  turnsOf,
+  type Fetcher,
+} from '../batches/fetch-batch.ts';
 import { idOf, type Definition } from '../definition/definition.ts';
 import { paramsId, type KeyId } from '../definition/key-id.ts';
 import type { Dispatcher } from './dispatcher.ts';
@@ -86,7 +99,7 @@ export class Store implements Source, Fetcher {
     if (key == null || !isKept) return;
     const id = idOf(definition, key);
     if (this.entries.has(id)) return;
-    this.entries.set(id, new Entry<Batch>(key, id).settle(value instanceof Error, value ?? null));
+    this.entries.set(id, new Entry<Batch>(key, id).set(value instanceof Error, value ?? null));
     this.trim();
   }
 
@@ -128,9 +141,13 @@ export class Store implements Source, Fetcher {
     const { entries } = batch;
     if (values === undefined || !this.caches) this.forget(batch);
     for (let index = 0; index < entries.length; index++) {
-      if (values === undefined) entries[index].settle(true, error);
-      else entries[index].settle(values[index] instanceof Error, values[index] ?? null);
+      if (values === undefined) entries[index].set(true, error);
+      else entries[index].set(values[index] instanceof Error, values[index] ?? null);
     }
+    // Rejecting thousands of promises takes a while, and the answer that was due does not need them.
+    if (values === undefined && batch.claimants.every(isTooLate))
+      afterTurn(() => releaseAll(entries));
+    else releaseAll(entries);
     batch.settle(values === undefined, error);
   }
 
@@ -171,10 +188,10 @@ export class Store implements Source, Fetcher {
       return entry.promise();
     }
     // A cached value is handed out at a moment of our choosing, but never kept from a fetch.
-    const copy = new Entry<Batch>(entry.key, entry.id).settle(entry.failed, entry.outcome);
+    const copy = new Entry<Batch>(entry.key, entry.id).set(entry.failed, entry.outcome);
     const promise = copy.promise();
     if (frame.kind === 'batch') {
-      copy.settle(copy.failed, copy.outcome);
+      copy.release();
     } else {
       const batch = this.cachedFor(frame.kind === 'field' ? frame.site : undefined);
       batch.entries.push(copy);
@@ -222,6 +239,10 @@ export class Store implements Source, Fetcher {
 
 /** Each entry is a copy of a cached one, which has its value and has yet to settle its promise. */
 function handOut(batch: Batch): void {
-  for (const entry of batch.entries) entry.settle(entry.failed, entry.outcome);
+  releaseAll(batch.entries);
   batch.settle();
+}
+
+function releaseAll(entries: readonly StoredEntry[]): void {
+  for (const entry of entries) entry.release();
 }
