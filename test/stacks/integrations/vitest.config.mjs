@@ -13,6 +13,7 @@ export default defineConfig({
       // Vite would pick another build of graphql than Node does, and the two reject each other's types.
       { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') },
       { find: /^graphql-sluice$/, replacement: `${dist}index.js` },
+      { find: /^graphql-sluice\/(.+)$/, replacement: `${dist}$1.js` },
     ],
   },
   test: {
