@@ -1,1 +1,2 @@
 export { withSluice } from './with-sluice.ts';
+export { withSluiceDriver } from './nest.ts';
