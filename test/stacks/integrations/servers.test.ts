@@ -6,6 +6,7 @@ import { WebSocket, WebSocketServer } from 'ws';
 import { server as apollo } from './src/apollo-server.ts';
 import { calls } from './src/db.ts';
 import { serve } from './src/graphql-ws.ts';
+import { ApolloAppModule } from './src/nest-apollo.ts';
 import { AppModule } from './src/nest.ts';
 import { yoga as subgraph } from './src/subgraph.ts';
 import { listen, post } from './support.ts';
@@ -21,16 +22,19 @@ const overHttp = (url, close) => ({
   close,
 });
 
+async function startNest(module) {
+  const app = await NestFactory.create(module, {
+    logger: false,
+    abortOnError: false,
+    forceCloseConnections: true,
+  });
+  await app.listen(0, '127.0.0.1');
+  return overHttp(`${await app.getUrl()}/graphql`, () => app.close());
+}
+
 const starters = {
-  async NestJS() {
-    const app = await NestFactory.create(AppModule, {
-      logger: false,
-      abortOnError: false,
-      forceCloseConnections: true,
-    });
-    await app.listen(0, '127.0.0.1');
-    return overHttp(`${await app.getUrl()}/graphql`, () => app.close());
-  },
+  'NestJS on Yoga': () => startNest(AppModule),
+  'NestJS on Apollo': () => startNest(ApolloAppModule),
   async 'a Federation subgraph'() {
     const { url, close } = await listen(subgraph);
     return overHttp(url, close);

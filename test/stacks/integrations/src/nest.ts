@@ -64,6 +64,8 @@ class RentalResolver {
   }
 }
 
+export const providers = [UserService, RentalResolver];
+
 @Module({
   imports: [
     GraphQLModule.forRoot<YogaDriverConfig>({
@@ -72,7 +74,7 @@ class RentalResolver {
       plugins: sluice(),
     }),
   ],
-  providers: [UserService, RentalResolver],
+  providers,
 })
 // oxlint-disable-next-line typescript/no-extraneous-class -- Nest's modules are empty classes.
 export class AppModule {}
