@@ -30,6 +30,7 @@ export { clientOf, headerText } from './operation/client.ts';
 export {
   NO_DOCUMENT,
   requestOf,
+  requestsBeside,
   SelectedOperation,
   type Operation,
 } from './operation/operation.ts';

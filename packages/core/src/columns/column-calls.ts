@@ -39,11 +39,17 @@ export class ColumnCalls implements FieldColumn {
     const { scope, column, handlers } = this;
     const mayWrite = column.isRoot && scope.operation.type === 'mutation';
     // A guard or a hook may refuse any row.
-    const mayBeServed = !mayWrite && !handlers?.around.length && !column.isTraced;
-    if (mayBeServed && scope.scheduler?.serve(this)) return;
+    const needsRows = handlers?.around.length && !handlers.column;
+    const mayBeServed = !mayWrite && !needsRows && !column.isTraced;
+    if (mayBeServed && scope.scheduler?.serve(this)) return this.tellHandlers();
     const isBare = !mayWrite && !handlers && scope.pipeline.rescuers.length === 0;
     let row = isBare && !scope.events.hearsCalls ? this.resolveBare() : 0;
     for (; row < column.size; row++) if (column.isLive(row)) this.resolveAlone(row);
+  }
+
+  /** Stands for the rows that did not pass through the handlers. */
+  tellHandlers(): void {
+    if (this.handlers?.column) for (const tell of this.handlers.column) tell(this.callOf(0));
   }
 
   resolveAlone(row: number): void {

@@ -1,5 +1,6 @@
 import { read, type Column, type Path, type Seam, type Stoppable } from '@sluice/executor';
 import { defaultFieldResolver } from 'graphql';
+import type { Handlers } from '../extension/pipeline.ts';
 import type { RunningOperation } from '../fields/running-operation.ts';
 import { isFinal } from '../fields/unfold.ts';
 import type { Deadline, ItemQuota } from '../scope/bounds.ts';
@@ -33,9 +34,10 @@ export class ColumnSeam implements Seam<Column> {
     const site = siteOf(parentType, definition);
     site.refresh();
     const handlers = scope.pipeline.handlersOf(site);
-    let resolve = site.resolve ?? scope.fieldResolver ?? (handlers && defaultFieldResolver);
+    let resolve = site.resolve ?? scope.fieldResolver;
+    if (handlers && !handlers.column) resolve ??= defaultFieldResolver;
     if (column.isTraced) resolve = column.traced(resolve ?? defaultFieldResolver, site.resolve);
-    if (resolve === undefined) this.readProperties(column, site);
+    if (resolve === undefined) this.readProperties(column, site, handlers);
     else new ColumnCalls(scope, entry, column, site, handlers, resolve).resolveAll();
   }
 
@@ -61,16 +63,30 @@ export class ColumnSeam implements Seam<Column> {
   }
 
   /** A property becomes a call only if there is work left in it: a method, a promise, an error. */
-  private readProperties(column: Column, site: FieldSite): void {
+  private readProperties(column: Column, site: FieldSite, handlers: Handlers | undefined): void {
     const { scope } = this;
     let calls: ColumnCalls | undefined;
+    let taken = 0;
     const take = (property: unknown, row: number, startedAt = 0): boolean => {
       if (isFinal(scope, property, site.listDepth)) return false;
-      calls ??= new ColumnCalls(scope, this.entry!, column, site, undefined, defaultFieldResolver);
+      calls ??= new ColumnCalls(scope, this.entry!, column, site, handlers, defaultFieldResolver);
+      taken++;
       calls.resolveProperty(row, property, startedAt);
       return true;
     };
-    if (!scope.events.hearsPlainFields) return column.readEach(take);
+    if (scope.events.hearsPlainFields) this.readObserved(column, site, take);
+    else column.readEach(take);
+    if (handlers === undefined || taken === column.size) return;
+    calls ??= new ColumnCalls(scope, this.entry!, column, site, handlers, defaultFieldResolver);
+    calls.tellHandlers();
+  }
+
+  private readObserved(
+    column: Column,
+    site: FieldSite,
+    take: (property: unknown, row: number, startedAt: number) => boolean,
+  ): void {
+    const { scope } = this;
     for (let row = 0; row < column.size; row++) {
       if (!column.isLive(row)) continue;
       const { path, variableValues } = column.info(row);

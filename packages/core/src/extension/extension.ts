@@ -76,6 +76,11 @@ export type Around = (call: FieldCall, next: (args?: FieldCall['args']) => unkno
 export interface FieldHandler {
   /** Wraps the resolver. A field that has one is resolved row by row. */
   readonly around?: Around | undefined;
+  /**
+   * Our executor may call this once, with any row, in place of `around` for all the rows of a column
+   * whose `info` no code of the user's sees: plain properties, and those of a `loader.field`.
+   */
+  readonly column?: ((call: FieldCall) => void) | undefined;
   /** Wraps the opening of a subscription's source. */
   readonly subscribe?: Around | undefined;
   /** Called once the value has arrived or failed. Must not throw. */

@@ -6,6 +6,8 @@ import { TRACKING, type Around, type Extension, type FieldHandler } from './exte
 /** The handlers of one field, outermost first. */
 export interface Handlers {
   readonly around: readonly Around[];
+  /** Missing unless every handler can do with one call for a column. */
+  readonly column: readonly ((call: FieldCall) => void)[] | undefined;
   readonly subscribe: readonly Around[];
   readonly after: readonly ((call: FieldCall) => void)[];
 }
@@ -54,8 +56,10 @@ export class Pipeline {
   private combine(answered: Map<Extension, FieldHandler>): Handlers | null {
     const handlers = this.extensions.flatMap((extension) => answered.get(extension) ?? []);
     if (handlers.length === 0) return null;
+    const column = handlers.flatMap((handler) => handler.column ?? []);
     return {
       around: handlers.flatMap(({ around }) => around ?? []),
+      column: column.length === handlers.length ? column : undefined,
       subscribe: handlers.flatMap(({ subscribe }) => subscribe ?? []),
       after: handlers.flatMap(({ after }) => after ?? []).toReversed(),
     };

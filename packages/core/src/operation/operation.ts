@@ -60,5 +60,15 @@ export class SelectedOperation implements Operation {
 /** Only a Fetch request counts: some servers put Node's `IncomingMessage` under the same name. */
 export function requestOf(context: unknown): Request | undefined {
   const request = (context as { request?: Request } | undefined)?.request;
-  return typeof request?.headers?.get === 'function' ? request : undefined;
+  if (typeof request?.headers?.get === 'function') return request;
+  return requestsBeside.get(context as object);
 }
+
+const BESIDE = Symbol.for('graphql-sluice.requests');
+
+/**
+ * By context, for a host whose context is the user's alone and so cannot hold the request. The ESM
+ * and CommonJS builds share it.
+ */
+export const requestsBeside = ((globalThis as { [BESIDE]?: WeakMap<object, Request> })[BESIDE] ??=
+  new WeakMap<object, Request>());
