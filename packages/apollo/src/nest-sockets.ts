@@ -1,4 +1,6 @@
+import type { IncomingMessage } from 'node:http';
 import type { GetEnvelopedFn } from '@envelop/core';
+import { requestsBeside } from '@sluice/core';
 import { GraphQLError, type DocumentNode, type ExecutionArgs } from 'graphql';
 
 type Host = ReturnType<GetEnvelopedFn<unknown>>;
@@ -34,6 +36,10 @@ interface Payload {
   readonly operationName?: string | null;
   readonly variables?: Record<string, unknown> | null;
 }
+
+/** Carries what `onSubscribe` made to the operation's execution. */
+const PREPARED = Symbol('prepared');
+type PreparedArgs = ExecutionArgs & { [PREPARED]: { host: Host; request: Request } };
 
 /** Nest's `subscriptions` option, with each protocol that is on running through the plugins. */
 export function throughPlugins(
@@ -71,6 +77,8 @@ function forGraphqlWs(own: WsOptions, getEnveloped: GetEnvelopedFn<unknown>): Ws
     const args = given ? { ...given } : ({ operationName, variableValues } as ExecutionArgs);
     // As over HTTP, the context comes first, so that a limit on parsing can depend on it.
     const context = (args.contextValue ?? (await contextFor(...params, args))) as object;
+    const request = toRequest((params[0] as { extra: { request: IncomingMessage } }).extra.request);
+    requestsBeside.set(context, request);
     const host = getEnveloped(context);
     if (!given) {
       args.schema = host.schema;
@@ -84,17 +92,18 @@ function forGraphqlWs(own: WsOptions, getEnveloped: GetEnvelopedFn<unknown>): Ws
       if (errors.length > 0) return errors;
     }
     args.contextValue = await host.contextFactory();
-    return Object.assign(args, { [HOST]: host });
+    return Object.assign(args, { [PREPARED]: { host, request } });
   }
 
-  const run = (method: 'execute' | 'subscribe') => (args: ExecutionArgs & { [HOST]: Host }) =>
-    args[HOST][method](args);
+  const run = (method: 'execute' | 'subscribe') => (args: PreparedArgs) => {
+    const { host, request } = args[PREPARED];
+    // Again, as an app may give all its operations one context.
+    requestsBeside.set(args.contextValue as object, request);
+    return host[method](args);
+  };
   const hooks = { onSubscribe, execute: run('execute'), subscribe: run('subscribe') };
   return { ...own, ...hooks };
 }
-
-/** Carries an operation's host from `onSubscribe` to its execution. */
-const HOST = Symbol('host');
 
 /** For subscriptions-transport-ws, which would otherwise be a way around limits and guards. */
 function forLegacy(own: LegacyOptions, getEnveloped: GetEnvelopedFn<unknown>): LegacyOptions {
@@ -103,6 +112,8 @@ function forLegacy(own: LegacyOptions, getEnveloped: GetEnvelopedFn<unknown>): L
     if (typeof params.query !== 'string') throw new GraphQLError('The query must be a string.');
     // The server reads the query from the object that it passed, and does not parse a document again.
     const { context } = (chosen ?? params) as LegacyParams;
+    const { upgradeReq } = socket as { upgradeReq: IncomingMessage };
+    if (typeof context === 'object' && context) requestsBeside.set(context, toRequest(upgradeReq));
     params.query = getEnveloped(context).parse(params.query);
     return chosen;
   }
@@ -116,4 +127,13 @@ function forLegacy(own: LegacyOptions, getEnveloped: GetEnvelopedFn<unknown>): L
   const hooks = { onOperation, execute: run('execute'), subscribe: run('subscribe') };
   // Its own validation would name hidden members, so it gets no rules, and `run` validates.
   return { ...own, ...hooks, validationRules: [] };
+}
+
+/** The headers that opened the socket, where the log context and the monitor look for a client. */
+function toRequest({ headers }: IncomingMessage): Request {
+  const pairs = Object.entries(headers).map(([name, value]): [string, string] => [
+    name,
+    String(value),
+  ]);
+  return new Request('http://localhost/', { headers: pairs });
 }
