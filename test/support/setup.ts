@@ -2,8 +2,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { afterAll, afterEach, inject, vi } from 'vitest';
 
-// Before Node 24, each storage that was ever used slows every later promise, and each test harness
-// has one. A disabled storage costs nothing, and its next `run` enables it again.
+// Before Node 24, each storage that was ever used slows every later promise, and many tests
+// have one. A disabled storage costs nothing, and its next `run` enables it again.
 const { prototype } = AsyncLocalStorage;
 const { _enable: enable } = prototype;
 if (enable) {

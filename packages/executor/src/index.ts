@@ -23,6 +23,7 @@ export {
   afterTurn,
   ASYNC_DISPOSE,
   closeUnread,
+  DONE,
   ignore,
   isAsyncIterable,
   isThenable,

@@ -25,12 +25,14 @@ interface Job {
   readonly args?: Partial<ExecutionArgs>;
 }
 
+// Not the context or the document, as a plugin may replace either. One for all harnesses, since
+// before Node 24 each storage slows every promise in the process.
+const jobs = new AsyncLocalStorage<Job>();
+
 /** An Envelop of the user's plugins and the harness's own, which serves whichever job is running. */
 export class Server {
   private readonly context: HarnessOptions['context'];
   private readonly getEnveloped: GetEnvelopedFn<object>;
-  // Not the context or the document, as a plugin may replace either.
-  private readonly jobs = new AsyncLocalStorage<Job>();
   /** The schema after the plugins have had their say at start-up. */
   schema: GraphQLSchema;
   readonly httpCalls: HttpCalls;
@@ -42,7 +44,7 @@ export class Server {
     const own = createPlugin({
       stage: 'observe',
       watchesPlainFields: true,
-      start: () => this.jobs.getStore()?.observer,
+      start: () => jobs.getStore()?.observer,
     });
     const theirs = plugins.filter(Boolean) as Plugin[];
     this.getEnveloped = envelop({
@@ -86,7 +88,7 @@ export class Server {
     }
     const contextValue = await host.contextFactory();
     const args = { schema, document, operationName, variableValues: variables, contextValue };
-    const result: unknown = await this.jobs.run(job, host.execute, { ...args, ...job.args });
+    const result: unknown = await jobs.run(job, host.execute, { ...args, ...job.args });
     if (!isAsyncIterable(result)) return result as ExecutionResult;
     await result[Symbol.asyncIterator]().return?.();
     throw new TypeError(

@@ -2,6 +2,7 @@
 import {
   adopt,
   closeUnread,
+  DONE,
   hasDirective,
   ignore,
   isAsyncIterable,
@@ -11,8 +12,6 @@ import {
 import type { Call } from './call.ts';
 import { readItems } from './dropped.ts';
 import type { RunningOperation } from './running-operation.ts';
-
-const DONE: IteratorResult<unknown> = { done: true, value: undefined };
 
 /** Whether a value, `depth` lists deep, holds nothing to call, await or rescue. */
 export function isFinal(scope: RunningOperation, value: unknown, depth: number): boolean {

@@ -1,4 +1,4 @@
-import { ASYNC_DISPOSE, ignore, onAbort } from '@sluice/executor';
+import { ASYNC_DISPOSE, DONE, ignore, onAbort } from '@sluice/executor';
 import { NextEvent } from '../fields/next-event.ts';
 import type { RunningOperation } from '../fields/running-operation.ts';
 import type { Payload } from '../scope/bounds.ts';
@@ -6,8 +6,6 @@ import { frames } from '../scope/frame.ts';
 import { liftErrors } from './later-errors.ts';
 
 type Step = IteratorResult<Payload, undefined>;
-
-const DONE: Step = { done: true, value: undefined };
 
 /** A stream of payloads that ends its scope exactly once, however it stops. */
 abstract class PayloadStream implements AsyncIterableIterator<Payload> {

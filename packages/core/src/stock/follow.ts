@@ -2,6 +2,7 @@
 // call when it settles, and that the deadline can reject.
 import {
   closeUnread,
+  DONE,
   hasDirective,
   ignore,
   isAsyncIterable,
@@ -12,8 +13,6 @@ import type { Call } from '../fields/call.ts';
 import { readItems } from '../fields/dropped.ts';
 import { needsShield, shieldList } from './shield-list.ts';
 import type { StockExecution } from './stock-execution.ts';
-
-const DONE: IteratorResult<unknown> = { done: true, value: undefined };
 
 /** Takes a call's value, and returns what the executor is to get. */
 export function follow(stock: StockExecution, call: Call, value: unknown): unknown {

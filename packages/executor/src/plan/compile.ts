@@ -62,7 +62,7 @@ function evaluate(expressions: readonly string[]): unknown[] {
 }
 
 function nameOf(field: FieldPlan): string {
-  return `${field.parentType.name}.${field.definition.name} ${field.shape.kind} ${shortcutOf(field)}`;
+  return `${field.coordinate} ${field.shape.kind} ${shortcutOf(field)}`;
 }
 
 /** The only way by which a name from a document or a schema gets into the source. */

@@ -93,6 +93,10 @@ export class FieldPlan {
     this.isIntrospection = parentType.name.startsWith('__') || definition.name.startsWith('__');
   }
 
+  get coordinate(): string {
+    return `${this.parentType.name}.${this.definition.name}`;
+  }
+
   /** A streamed item goes out by itself, so the fragments around the field do not divide it. */
   get forStreamedItems(): FieldPlan {
     const { key, parentType, definition, nodes } = this;

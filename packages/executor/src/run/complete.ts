@@ -7,14 +7,12 @@ import {
   type GraphQLObjectType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { argumentOf } from '../plan/defers.ts';
 import type { FieldPlan, Shape } from '../plan/plan.ts';
-import { isBuiltIn, restOf } from '../values/discard.ts';
 import { inspect } from '../values/inspect.ts';
-import { adopt, isAsyncIterable, isThenable } from '../values/maybe-async.ts';
+import { adopt, isThenable } from '../values/maybe-async.ts';
 import { Position, type Key, type Path } from '../values/position.ts';
 import { runtimeTypeOf, wrongType } from '../values/runtime-type.ts';
-import { AsyncItems, ListReader } from './list-reader.ts';
+import { completeList } from './complete-list.ts';
 import type { Response } from './response.ts';
 import type { Watcher } from './seam.ts';
 import { StepWait, ValueWait, type Completes, type Info, type Step } from './value-waits.ts';
@@ -53,7 +51,7 @@ export class Completer implements Completes {
         if (value instanceof Error) throw value;
       }
       if (shape.kind === 'leaf') return this.leaf(shape, parent, key, value);
-      if (shape.kind === 'list') return this.list(shape, parent, key, value, info);
+      if (shape.kind === 'list') return completeList(this, shape, parent, key, value, info);
       if (shape.kind === 'object') return this.ofType(shape, parent, key, value, info, shape.of);
       return this.abstract(shape, parent, key, value, info ?? this.infoAt(parent, key), shape.of);
     } catch (error) {
@@ -71,24 +69,6 @@ export class Completer implements Completes {
     return this.response.timeOut(this.field, shape, parent, key, info, hasStarted);
   }
 
-  /** Whether the list may have `count` more items. If not, a null has taken its place. */
-  admits(count: number, shape: Shape, list: Position): boolean {
-    const { response, field } = this;
-    const { seam } = response;
-    if (seam === undefined || field.isIntrospection) return true;
-    if (seam.listLimit?.admits(count, field.nodes) === false) {
-      let root = list;
-      while (root.parent !== undefined) root = root.parent;
-      response.nullify(root);
-    } else if (seam.deadline?.admits(count) === false) {
-      this.timeOut(shape, list.parent!, list.key, false);
-    } else {
-      return true;
-    }
-    response.nullify(list);
-    return false;
-  }
-
   infoFor(path: Path): GraphQLResolveInfo {
     const { info } = this.response;
     return info.build(this.field, (this.nodes ??= info.nodesOf(this.field)), path);
@@ -97,7 +77,9 @@ export class Completer implements Completes {
   private failForNull(shape: Shape, parent: Position, key: Key): null {
     // One that is only counted needs no stack trace of its own.
     if (!this.response.errors.isFull || this.nullError === undefined) {
-      this.nullError = new Error(`Cannot return null for non-nullable field ${this.coordinate}.`);
+      this.nullError = new Error(
+        `Cannot return null for non-nullable field ${this.field.coordinate}.`,
+      );
     }
     return this.fail(shape, parent, key, this.nullError);
   }
@@ -119,71 +101,6 @@ export class Completer implements Completes {
     }
     if (!isThenable(serialized)) return serialized;
     return this.step(shape, parent, key, serialized, itself, undefined);
-  }
-
-  private list(shape: Shape, parent: Position, key: Key, value: unknown, info: Info): unknown {
-    const { response } = this;
-    const result: unknown[] = [];
-    const path = typeof key === 'string' ? info?.path : undefined;
-    const list = new Position(parent, key, shape.nonNull, undefined, undefined, result, path);
-    const count = this.field.stream && typeof key === 'string' ? this.initialCount() : Infinity;
-    if (Array.isArray(value)) {
-      const length = Math.min(value.length, count);
-      if (!this.admits(length, shape, list)) return response.discard(value);
-      for (let index = 0; index < length; index++) {
-        if (list.isNulled) response.discard(value[index]);
-        else result[index] = this.value(shape.of as Shape, list, index, value[index], info);
-      }
-      if (length < value.length) response.streamRest(this.field, list, count, value.slice(count));
-    } else if (response.request.host.takesAsyncLists && isAsyncIterable(value)) {
-      new ListReader(this, shape, list, new AsyncItems(value, this.watcher), info, count).pull();
-    } else {
-      this.iterate(shape, list, value as Iterable<unknown>, info, count);
-    }
-    return list.isNulled ? null : result;
-  }
-
-  private initialCount(): number {
-    const { field, response } = this;
-    const count = argumentOf(field.stream!, 'initialCount', response.request.incremental!) ?? 0;
-    if (typeof count === 'number' && count >= 0) return count;
-    throw new Error('initialCount must be a positive integer');
-  }
-
-  private iterate(
-    shape: Shape,
-    list: Position,
-    items: Iterable<unknown>,
-    info: Info,
-    count: number,
-  ): void {
-    const { response } = this;
-    if (typeof items !== 'object' || typeof items[Symbol.iterator] !== 'function') {
-      throw new GraphQLError(
-        `Expected Iterable, but did not find one for field "${this.coordinate}".`,
-      );
-    }
-    const iterator = items[Symbol.iterator]();
-    try {
-      for (let index = 0; !list.isNulled; index++) {
-        const { done, value } = iterator.next();
-        if (done) return;
-        if (index === count) {
-          // The items of a Set or a Map exist already, and may be promises that need handling.
-          const rest = [value, ...restOf(iterator)];
-          const more = isBuiltIn(iterator) ? undefined : iterator;
-          return response.streamRest(this.field, list, count, rest, more);
-        }
-        if (!this.admits(1, shape, list)) response.discard(value);
-        else list.result[index] = this.value(shape.of as Shape, list, index, value, info);
-      }
-      response.discard([items, restOf(iterator)]);
-      iterator.return?.();
-    } catch (error) {
-      const wasNulled = list.isNulled;
-      list.isNulled = response.hasNulls = true;
-      if (!wasNulled) throw error;
-    }
   }
 
   private abstract(
@@ -277,10 +194,6 @@ export class Completer implements Completes {
     let path = parent.pathTo(key);
     while (typeof path.key === 'number') path = path.prev!;
     return this.infoFor(path);
-  }
-
-  private get coordinate(): string {
-    return `${this.field.parentType.name}.${this.field.definition.name}`;
   }
 }
 

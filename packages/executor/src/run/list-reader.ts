@@ -123,7 +123,7 @@ export class ListReader implements Reader {
       if (failed) throw outcome;
       const { done, value } = outcome as IteratorResult<unknown>;
       if (done) return;
-      if (this.isNeeded() && completer.admits(1, shape, list)) {
+      if (this.isNeeded() && admits(completer, 1, shape, list)) {
         const index = list.result.length as number;
         list.result[index] = completer.value(shape.of as Shape, list, index, value, this.info);
       } else {
@@ -153,4 +153,22 @@ export class ListReader implements Reader {
   close(): void {
     this.items.close();
   }
+}
+
+/** Whether the list may have `count` more items. If not, a null has taken its place. */
+export function admits(completer: Completes, count: number, shape: Shape, list: Position): boolean {
+  const { response, field } = completer;
+  const { seam } = response;
+  if (seam === undefined || field.isIntrospection) return true;
+  if (seam.listLimit?.admits(count, field.nodes) === false) {
+    let root = list;
+    while (root.parent !== undefined) root = root.parent;
+    response.nullify(root);
+  } else if (seam.deadline?.admits(count) === false) {
+    completer.timeOut(shape, list.parent!, list.key, false);
+  } else {
+    return true;
+  }
+  response.nullify(list);
+  return false;
 }

@@ -1,5 +1,5 @@
 import type { ExecutionResult } from 'graphql';
-import { afterTurn, ASYNC_DISPOSE, whenIdle } from '../values/maybe-async.ts';
+import { afterTurn, ASYNC_DISPOSE, DONE, whenIdle } from '../values/maybe-async.ts';
 import type { Position } from '../values/position.ts';
 import { Fragment, type Delivery } from './delivery.ts';
 import { IdFormat, PathFormat, type Format, type Payload } from './formats.ts';
@@ -8,8 +8,6 @@ import { Schedule } from './schedule.ts';
 import { Stream } from './stream.ts';
 
 type Step = IteratorResult<Payload, undefined>;
-
-const DONE: Step = { done: true, value: undefined };
 
 export interface Runner {
   /** Starts what the schedule has waiting, and runs on. */

@@ -17,7 +17,6 @@ export interface Completes {
   value(shape: Shape, parent: Position, key: Key, value: unknown, info: Info): unknown;
   fail(shape: Shape, parent: Position, key: Key, error: unknown): null;
   timeOut(shape: Shape, parent: Position, key: Key, hasStarted: boolean): Error;
-  admits(count: number, shape: Shape, list: Position): boolean;
 }
 
 /** Fills `parent[key]`. */

@@ -5,6 +5,8 @@ export type MaybePromise<Value> = Value | PromiseLike<Value>;
 export const ASYNC_DISPOSE: symbol =
   Reflect.get(Symbol, 'asyncDispose') ?? Symbol.for('Symbol.asyncDispose');
 
+export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return (
     ((typeof value === 'object' && value !== null) || typeof value === 'function') &&
