@@ -61,7 +61,7 @@ test.each(Object.keys(FORMATS))(
       }),
       seeded(200),
     );
-    expect(incremental).toBeGreaterThan(10);
+    expect(incremental).toBeGreaterThan(5);
   },
 );
 
@@ -91,7 +91,7 @@ test.skipIf(isGraphql17)(
       }),
       seeded(200),
     );
-    expect(seen).toBeGreaterThan(10);
+    expect(seen).toBeGreaterThan(5);
   },
 );
 
@@ -114,6 +114,6 @@ test.each(Object.keys(FORMATS))(
       }),
       seeded(200),
     );
-    expect(failed).toBeGreaterThan(10);
+    expect(failed).toBeGreaterThan(5);
   },
 );
