@@ -14,12 +14,18 @@ export class Engine {
   syntaxError: unknown = undefined;
   /** What the rules last found, before any plugin changed it. */
   found: readonly GraphQLError[] = [];
+  /** Whether limits have lowered `maxErrors` for that, as errors would be slow to word. */
+  wasRisky = false;
+  /** Guards that hide names need the verdict of all rules before Apollo has one. */
+  hidesNames = false;
+  readonly maxErrors: number | undefined;
   private readonly documents = new Map<string, DocumentNode>();
   private characters = 0;
   private readonly valid = new WeakSet<DocumentNode>();
   private apollos: readonly GraphQLError[] | undefined = undefined;
 
-  constructor() {
+  constructor(maxErrors: number | undefined) {
+    this.maxErrors = maxErrors;
     // graphql 17's `execute` refuses a schema that has `@defer`.
     const whole = Reflect.get(graphql, 'executeIgnoringIncremental') as typeof graphql.execute;
     this.plugin = useEngine({
@@ -34,6 +40,7 @@ export class Engine {
   /** During `run`, `errors` stand for those of the standard rules, which are Apollo's to check. */
   assuming<Result>(errors: readonly GraphQLError[], run: () => Result): Result {
     this.apollos = this.found = errors;
+    this.wasRisky = false;
     try {
       return run();
     } finally {
@@ -66,11 +73,11 @@ export class Engine {
     const [schema, document, rules = [], options] = args;
     if (this.apollos === undefined) return graphql.validate(...args);
     if (this.apollos.length > 0) return this.apollos;
-    // Limits lower `maxErrors` where errors would be slow to word, and Apollo would not heed that.
-    const isRisky = options?.maxErrors !== undefined && !this.valid.has(document);
-    const needed = isRisky ? rules : rules.filter(isAdded);
+    this.wasRisky = options?.maxErrors !== this.maxErrors;
+    const isWhole = (this.wasRisky || this.hidesNames) && !this.valid.has(document);
+    const needed = isWhole ? rules : rules.filter(isAdded);
     this.found = needed.length > 0 ? graphql.validate(schema, document, needed, options) : [];
-    if (isRisky && this.found.length === 0) this.valid.add(document);
+    if (isWhole && this.found.length === 0) this.valid.add(document);
     return this.found;
   }
 }

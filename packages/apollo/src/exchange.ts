@@ -4,8 +4,6 @@ import type { DocumentNode, GraphQLError } from 'graphql';
 export class Exchange {
   /** As the Envelop plugins parsed it. */
   document: DocumentNode | undefined = undefined;
-  /** Why it must not run. It is thrown from the first of Apollo's hooks that may refuse. */
-  refusal: GraphQLError | undefined = undefined;
   /** The validation errors that guards keep back until they know the viewer. */
   withheld: readonly GraphQLError[] | undefined = undefined;
   /** `'viewing'` while guards check the document against what the viewer may see. */

@@ -1,6 +1,6 @@
 import type { BaseContext, GraphQLRequestContext, GraphQLRequestListener } from '@apollo/server';
 import { NO_DOCUMENT } from '@sluice/core';
-import type { DocumentNode, ExecutionResult, GraphQLError } from 'graphql';
+import { getOperationAST, type ExecutionResult, type GraphQLError } from 'graphql';
 import { Exchange } from './exchange.ts';
 import type { Enveloped, Stages } from './stages.ts';
 
@@ -11,6 +11,8 @@ export class RequestListener extends Exchange implements GraphQLRequestListener<
   private readonly apollo: RequestContext;
   private readonly host: Enveloped;
   private readonly stages: Stages;
+  /** Why it must not run, in words that the client may read. */
+  private objections: readonly GraphQLError[] = [];
   readonly release: () => void;
 
   constructor(apollo: RequestContext, host: Enveloped, stages: Stages, release: () => void) {
@@ -22,10 +24,13 @@ export class RequestListener extends Exchange implements GraphQLRequestListener<
   }
 
   async didResolveSource(): Promise<void> {
-    let errors = this.stages.screen(this.host, this, this.apollo.source!);
-    if (this.withheld) errors = await this.errorsForViewer(this.document!);
-    if (errors.length === 0) return;
-    this.refusal = this.stages.asInvalid(errors[0]);
+    const { engine } = this.stages;
+    this.objections = this.stages.screen(this.host, this, this.apollo.source!);
+    // Apollo's answer to a misplaced operation would tell that the names in it exist.
+    const isMisplaced = engine.hidesNames && this.objections.length === 0 && this.isMisplaced();
+    const mayValidate = this.withheld !== undefined && !engine.wasRisky && !isMisplaced;
+    if (this.withheld || isMisplaced) this.objections = await this.errorsForViewer();
+    if (this.objections.length === 0 || mayValidate) return;
     // A throw from this hook would be a 500. With a document in hand Apollo parses and validates
     // nothing, and goes on to a hook that may refuse.
     Object.defineProperty(this.apollo, 'document', { get: () => NO_DOCUMENT, set: () => {} });
@@ -39,13 +44,16 @@ export class RequestListener extends Exchange implements GraphQLRequestListener<
   }
 
   async validationDidStart(): Promise<(errors?: readonly Error[]) => Promise<void>> {
+    // Apollo does not wait for this function, and sends the array that it shows us.
     return async (errors) => {
-      if (errors?.length) await this.review(errors as GraphQLError[]);
+      if (!errors?.length) return;
+      const told = this.review([...errors] as GraphQLError[]);
+      if (told.length > 0) (errors as Error[]).splice(0, errors.length, ...told);
     };
   }
 
   async didResolveOperation(): Promise<void> {
-    if (this.refusal) throw this.refusal;
+    if (this.objections.length > 0) throw this.stages.asInvalid(this.objections[0]);
   }
 
   async willSendResponse(): Promise<void> {
@@ -60,19 +68,41 @@ export class RequestListener extends Exchange implements GraphQLRequestListener<
     return { ...result, errors: result.errors.map((error) => stages.asInvalid(error)) };
   }
 
-  /** Apollo sends the array that it shows its plugins, so that is changed in place. */
-  private async review(errors: GraphQLError[]): Promise<void> {
-    const document = this.apollo.document!;
-    let told = this.stages.validate(this.host, this, document, [...errors]);
-    if (this.withheld) told = await this.errorsForViewer(document);
-    if (told.length === 0) return;
-    for (const error of told) error.message = this.stages.reworded(error);
-    errors.splice(0, errors.length, ...told);
+  /** What the client is told in place of the errors of Apollo's validation. */
+  private review(errors: readonly GraphQLError[]): readonly GraphQLError[] {
+    const { stages, withheld } = this;
+    if (withheld === undefined) {
+      if (stages.engine.hidesNames) return errors;
+      return stages.validate(this.host, this, this.apollo.document!, errors);
+    }
+    // Rules that only Apollo has refuse a document with a hidden name before guards see it, so
+    // their errors must also stand alone beside a name that does not exist.
+    const apollos = errors.filter((error) => !withheld.some((one) => isSameFault(one, error)));
+    if (apollos.length > 0) return apollos;
+    return this.objections.map((error) =>
+      Object.assign(error, { message: stages.reworded(error) }),
+    );
   }
 
-  /** Guards give their answer in place of a result. No resolver runs. */
-  private async errorsForViewer(document: DocumentNode): Promise<readonly GraphQLError[]> {
-    const { errors } = await this.stages.execute(this.host, document, this.apollo.request);
-    return errors ?? this.withheld!;
+  private isMisplaced(): boolean {
+    if (this.document === undefined) return false;
+    const { operationName, http } = this.apollo.request;
+    const type = getOperationAST(this.document, operationName)?.operation;
+    return type === undefined || (http?.method === 'GET' && type !== 'query');
   }
+
+  /** Guards give their answer in place of a result. No resolver runs while errors are withheld. */
+  private async errorsForViewer(): Promise<readonly GraphQLError[]> {
+    const withheld = (this.withheld ??= []);
+    const { errors } = await this.stages.execute(this.host, this.document!, this.apollo.request);
+    const told = errors?.length ? errors : withheld;
+    if (told.length === 0) this.withheld = undefined;
+    return told;
+  }
+}
+
+/** A plugin may have reworded Apollo's error, or cut off its suggestions. */
+function isSameFault(ours: GraphQLError, apollos: GraphQLError): boolean {
+  const node = ours.nodes?.[0];
+  return ours.message.startsWith(apollos.message) || (!!node && node === apollos.nodes?.[0]);
 }

@@ -36,8 +36,8 @@ export function afterVisibility(exchanges: Exchanges): Extension {
 
 /** Shows the Envelop plugins each stage of an operation that Apollo runs. */
 export class Stages {
+  readonly engine: Engine;
   private readonly schema: GraphQLSchema;
-  private readonly engine: Engine;
   private readonly options: ApolloServerOptions<BaseContext>;
   private readonly parseOptions: ParseOptions;
 
@@ -68,11 +68,9 @@ export class Stages {
     document: DocumentNode,
     errors: readonly GraphQLError[],
   ): readonly GraphQLError[] {
-    const { engine, options } = this;
-    // These are for guards, which validate again in the viewer's schema.
-    const rules = errors.length > 0 ? options.validationRules : undefined;
+    const { engine } = this;
     const told: GraphQLError[] = engine.assuming(errors, () =>
-      host.validate(this.schema, document, rules),
+      host.validate(this.schema, document, undefined, { maxErrors: engine.maxErrors }),
     );
     if (told.length === 0 && engine.found.length > 0) exchange.withheld = engine.found;
     return told;

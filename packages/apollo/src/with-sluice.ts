@@ -21,6 +21,10 @@ export interface Joined<Context extends BaseContext> {
 }
 
 type Options = ApolloServerOptions<BaseContext>;
+type Version5 = { validationOptions?: { maxErrors?: number } };
+
+/** Marks the plugin that `useGuards` adds for its `visible` rules. */
+const VISIBILITY = Symbol.for('graphql-sluice.visibility');
 
 const HAS_GATEWAY =
   'withSluice() cannot take options that have a `gateway`: it runs no resolvers, so guards and ' +
@@ -52,7 +56,7 @@ export function join<Context extends BaseContext>(
     throw new TypeError('withSluice() takes an array of plugins as its second argument.');
   const schema = schemaOf(options);
   const listeners = new WeakMap<object, RequestListener>();
-  const engine = new Engine();
+  const engine = new Engine((given as Version5).validationOptions?.maxErrors);
   const hooks = new FieldHooks(schema, listeners);
   const getEnveloped = envelop({
     plugins: [
@@ -62,6 +66,7 @@ export function join<Context extends BaseContext>(
       createPlugin(...hooks.extensions, afterVisibility(listeners)),
     ] as Plugin[],
   }) as GetEnvelopedFn<unknown>;
+  engine.hidesNames = getEnveloped._plugins.some((plugin) => VISIBILITY in plugin);
   const warning = losesIncremental(options, schema) ? NOT_INCREMENTAL : undefined;
   const stages = new Stages(schema, engine, options);
   const own = createApolloPlugin(getEnveloped, stages, listeners, warning);
