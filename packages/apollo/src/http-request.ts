@@ -10,6 +10,42 @@ interface Closable {
 
 type Holder = Record<string, Record<string, unknown> | undefined>;
 
+/** A Fetch request costs as much as a small query, so it is made only once somebody reads it. */
+class LazyRequest implements ProxyHandler<Request> {
+  private readonly http: HTTPGraphQLRequest;
+  private readonly controller: AbortController;
+  private headers: Headers | undefined = undefined;
+  private made: Request | undefined = undefined;
+
+  constructor(http: HTTPGraphQLRequest, controller: AbortController) {
+    this.http = http;
+    this.controller = controller;
+  }
+
+  get(_: Request, key: string | symbol): unknown {
+    if (key === 'signal') return this.controller.signal;
+    const { method, search } = this.http;
+    const headers = (this.headers ??= headersOf(this.http));
+    if (key === 'headers') return headers;
+    const query = search && !search.startsWith('?') ? `?${search}` : search;
+    this.made ??= new Request(`http://localhost/${query}`, { method, headers });
+    const value: unknown = Reflect.get(this.made, key);
+    return typeof value === 'function' && key !== 'constructor' ? value.bind(this.made) : value;
+  }
+}
+
+function headersOf(http: HTTPGraphQLRequest): Headers {
+  const headers = new Headers();
+  for (const [name, value] of http.headers) {
+    try {
+      headers.set(name, value);
+    } catch {
+      // Fetch refuses some that a server lets through, such as HTTP/2's `:path`.
+    }
+  }
+  return headers;
+}
+
 /** Apollo's request as the Fetch request that our plugins read, without a body or a true address. */
 export class HttpRequest {
   readonly request: Request;
@@ -18,18 +54,11 @@ export class HttpRequest {
   private readonly onClose: () => void;
   private operations = 0;
 
-  constructor({ method, search, headers }: HTTPGraphQLRequest, context: object) {
-    const query = search && !search.startsWith('?') ? `?${search}` : search;
-    this.request = new Request(`http://localhost/${query}`, { method });
-    for (const [name, value] of headers) {
-      try {
-        this.request.headers.set(name, value);
-      } catch {
-        // Fetch refuses some that a server lets through, such as HTTP/2's `:path`.
-      }
-    }
-    // A signal given to the constructor is followed through weak references, which is slow.
-    Object.defineProperty(this.request, 'signal', { value: this.controller.signal });
+  constructor(http: HTTPGraphQLRequest, context: object) {
+    this.request = new Proxy(
+      Object.create(Request.prototype),
+      new LazyRequest(http, this.controller),
+    );
     this.connection = connectionOf(context as Holder);
     this.onClose = this.abort.bind(this);
   }

@@ -137,6 +137,14 @@ describe.each(versions)('Apollo Server $version', (apollo) => {
     await vi.waitUntil(() => signal.aborted);
   });
 
+  test("shows a plugin's options the request", async () => {
+    const enabled = vi.fn(() => true);
+    const { ask } = await serve(apollo, {}, [useLogContext({ enabled })]);
+    await ask('{ root }', { 'x-team': 'a' });
+    const [{ request }] = enabled.mock.lastCall;
+    expect([request.method, request.clone().headers.get('x-team')]).toEqual(['POST', 'a']);
+  });
+
   test('runs an operation that has no HTTP request', async () => {
     const { server } = await serve(apollo, {}, [...base(), useLogContext()]);
     const { body } = await server.executeOperation({ query: '{ unhinted }' });
