@@ -35,12 +35,17 @@ export {
   type OperationCost,
 } from '@sluice/limits';
 export {
+  defineConnection,
   defineLoader,
   lazy,
   lazyResolve,
   lookahead,
   useLoaders,
   withLoaders,
+  type Connection,
+  type ConnectionArgs,
+  type ConnectionLoader,
+  type ConnectionOptions,
   type FetchOptions,
   type LazyClass,
   type Loader,
@@ -48,6 +53,8 @@ export {
   type LoaderOptions,
   type LoadersOptions,
   type Lookahead,
+  type Page,
+  type Position,
 } from '@sluice/loaders';
 export {
   logContext,

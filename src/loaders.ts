@@ -1,11 +1,16 @@
 // The package's own index also has what `remote` builds on.
 export {
+  defineConnection,
   defineLoader,
   lazy,
   lazyResolve,
   lookahead,
   useLoaders,
   withLoaders,
+  type Connection,
+  type ConnectionArgs,
+  type ConnectionLoader,
+  type ConnectionOptions,
   type FetchOptions,
   type LazyClass,
   type Loader,
@@ -13,4 +18,6 @@ export {
   type LoaderOptions,
   type LoadersOptions,
   type Lookahead,
+  type Page,
+  type Position,
 } from '@sluice/loaders';

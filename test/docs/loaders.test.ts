@@ -41,8 +41,17 @@ test('each case gives its rows', () =>
     expect(ids(await page.tagsByPost.loadMany([2, 3]))).toEqual([[7], []]);
     expect(await page.postCounts.loadMany([1, 2, 3])).toEqual([3, 1, 0]);
     const pages = (args) => Promise.all([1, 2].map((id) => page.posts.resolve({ id }, args)));
-    expect(ids(await pages({ first: 2 }))).toEqual([[1, 2], [3]]);
-    expect(ids(await pages({ first: 2, after: 3 }))).toEqual([[4], []]);
+    const nodesOf = (connections) => ids(connections.map(({ nodes }) => nodes));
+    const first = await pages({ first: 2 });
+    expect([nodesOf(first), first.map(({ totalCount }) => totalCount)]).toEqual([
+      [[1, 2], [3]],
+      [3, 1],
+    ]);
+    expect(nodesOf(await pages({ first: 2, after: first[1].pageInfo.endCursor }))).toEqual([
+      [4],
+      [],
+    ]);
+    expect(nodesOf(await pages({ last: 2 }))).toEqual([[2, 4], [3]]);
   }));
 
 test.skipIf(!process.env.DATABASE_URL)('each transaction sees its own rows', async () => {

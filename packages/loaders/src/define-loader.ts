@@ -14,7 +14,7 @@ export const MISSING = {
   test: (value: unknown) => value === 'error' || typeof value === 'function',
 };
 
-const RULES = {
+export const RULES = {
   name: is.name,
   fetch: is.function,
   key: is.function,
@@ -164,13 +164,20 @@ export function defineLoader<Key, Value, Params = undefined, Context = unknown>(
 ): Loader<Key, Settled<Value>, Params>;
 export function defineLoader(options: object): unknown {
   assertOptions('defineLoader', options, RULES, ['name', 'fetch']);
-  const given = options as Partial<Definition> & Pick<Definition, 'name' | 'fetch'>;
+  return createHandle(definitionOf(options as Given), undefined);
+}
+
+type Given = Pick<Definition, 'name' | 'fetch'> & {
+  readonly [Name in keyof Definition]?: Definition[Name] | undefined;
+};
+
+export function definitionOf(given: Given): Definition {
   if (given.key && given.groupBy) {
     throw new TypeError(
       `Loader "${given.name}" has both "key" and "groupBy". Keep "key" for one row a key, or "groupBy" for a list.`,
     );
   }
-  const definition: Definition = {
+  return {
     name: given.name,
     fetch: given.fetch,
     key: given.key,
@@ -184,7 +191,6 @@ export function defineLoader(options: object): unknown {
     maxConcurrency: given.maxConcurrency ?? Infinity,
     shared: given.shared ?? false,
   };
-  return createHandle(definition, undefined);
 }
 
 export type Missing<Key, Value> = 'error' | ((key: Key) => Value);

@@ -19,7 +19,7 @@ export function createHandle(
     const frame = currentFrame();
     if (key == null) {
       if (frame?.kind === 'field') skipRound(frame);
-      return Promise.resolve(emptyValue(definition));
+      return Promise.resolve(emptyValue(definition, params));
     }
     try {
       return storeIn(frame).load(key, frame!);
@@ -46,7 +46,12 @@ export function createHandle(
     if (paramsOf !== undefined) assertOption(owner, 'paramsOf', paramsOf, is.function);
     const resolve = (source: Source, args: Args): Promise<unknown> =>
       (paramsOf ? createHandle(definition, paramsOf(args)).load : load)(keyOf(source, args));
-    declareField(resolve, definition, keyOf, paramsOf ?? (() => params));
+    declareField(
+      resolve,
+      definition,
+      keyOf,
+      paramsOf ? (args: Args) => paramsOf(args) : () => params,
+    );
     return { resolve, extensions: {} };
   }
 

@@ -11,7 +11,7 @@ import { stateKey } from '../scope/state-key.ts';
 /** One field for many objects, under the breadth-first executor. */
 export interface FieldColumn {
   readonly site: FieldSite;
-  readonly column: Pick<Column, 'size' | 'isLive' | 'source' | 'createArguments'>;
+  readonly column: Pick<Column, 'size' | 'isLive' | 'source' | 'createArguments' | 'info'>;
   /** Gives a row a value that needed no waiting. */
   resolveNow(row: number, value: unknown): void;
   /** Calls the field's resolver for one row. */

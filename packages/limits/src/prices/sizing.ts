@@ -74,6 +74,9 @@ export function sizingOf(
   if (!isList && isLeafType(type)) return UNSIZED;
 
   const { assumedSize, slicingArguments, sizedFields } = merge(listSizes);
+  // What `defineConnection` says of its fields.
+  const connection = field.extensions?.sluiceConnection as { defaultPageSize: number } | undefined;
+  const sizeNames = connection ? ['first', 'last'] : settings.sizeArguments;
   const isDeclared = slicingArguments.length > 0 || assumedSize !== undefined;
   const isMutation = parent === schema.getMutationType();
   const pages = isList ? [] : pagesOf(type);
@@ -81,8 +84,8 @@ export function sizingOf(
   const mayPage = isList || pages.length > 0 || (!isMutation && isWrapper(type));
   const sizeArguments = isDeclared
     ? slicingArguments.flatMap((name) => findSizeArgument(field, name) ?? [])
-    : searchSizeArguments(field, settings.sizeArguments, mayPage ? MAX_INPUT_DEPTH : 0);
-  let defaultSize = assumedSize;
+    : searchSizeArguments(field, sizeNames, mayPage && !connection ? MAX_INPUT_DEPTH : 0);
+  let defaultSize = assumedSize ?? connection?.defaultPageSize;
   if (sizeArguments.length > 0) defaultSize ??= settings.defaultPageSize;
   const isConnection =
     pages.length > 0 && (sizeArguments.length > 0 || !sizesItsOwn(annotations, type, pages));

@@ -1,3 +1,4 @@
+import type { GraphQLResolveInfo } from 'graphql';
 import { keyId, type KeyId } from './key-id.ts';
 import type { Fetch } from './types.ts';
 
@@ -13,6 +14,8 @@ export interface Definition {
   readonly maxBatchSize: number;
   readonly maxCacheSize: number;
   readonly maxWaitMs: number;
+  /** Makes what a load gives out of a key's value, as a connection does out of its rows. */
+  readonly present?: (value: unknown, params: unknown) => unknown;
   readonly maxConcurrency: number;
   readonly shared: boolean | ((context: unknown) => unknown);
 }
@@ -24,8 +27,8 @@ export function idOf({ cacheKey }: Definition, key: unknown): KeyId {
 }
 
 /** What a `null` or `undefined` key gives. */
-export function emptyValue({ groupBy }: Definition): unknown {
-  return groupBy ? [] : null;
+export function emptyValue({ groupBy, present }: Definition, params: unknown): unknown {
+  return present ? present([], params) : groupBy ? [] : null;
 }
 
 /** What a resolver from `loader.field` does, so that it can be done for many rows without calling it. */
@@ -33,8 +36,11 @@ export interface LoadedField {
   readonly resolve: unknown;
   readonly definition: Definition;
   readonly keyOf: (source: unknown, args: unknown) => unknown;
-  readonly paramsOf: (args: unknown) => unknown;
+  readonly paramsOf: (args: unknown, info: GraphQLResolveInfo) => unknown;
 }
+
+/** From `paramsOf`, when the field's resolver has to be called for each row after all. */
+export const NOT_AT_ONCE = Symbol.for('graphql-sluice.not-at-once');
 
 // On the function, which schema tools carry along, whatever they do to a field's `extensions`.
 const LOADED_FIELD = Symbol.for('graphql-sluice.loaded-field');
@@ -43,7 +49,7 @@ export function declareField(
   resolve: object,
   definition: Definition,
   keyOf: (source: never, args: never) => unknown,
-  paramsOf: (args: never) => unknown,
+  paramsOf: (args: never, info: GraphQLResolveInfo) => unknown,
 ): void {
   Object.defineProperty(resolve, LOADED_FIELD, { value: { resolve, definition, keyOf, paramsOf } });
 }

@@ -139,10 +139,12 @@ export class Store implements Source, Fetcher {
 
   settle(batch: Batch, values?: readonly unknown[], error?: unknown): void {
     const { entries } = batch;
+    const { present } = this.definition;
     if (values === undefined || !this.caches) this.forget(batch);
     for (let index = 0; index < entries.length; index++) {
-      if (values === undefined) entries[index].set(true, error);
-      else entries[index].set(values[index] instanceof Error, values[index] ?? null);
+      const value = values === undefined ? error : (values[index] ?? null);
+      const failed = values === undefined || value instanceof Error;
+      entries[index].set(failed, present && !failed ? present(value, this.params) : value);
     }
     // Rejecting thousands of promises takes a while, and the answer that was due does not need them.
     if (values === undefined && batch.claimants.every(isTooLate))

@@ -1,6 +1,6 @@
 import type { FieldColumn, Scope } from '@sluice/core';
 import type { Batch } from '../batches/batch.ts';
-import { emptyValue, loadedFieldOf } from '../definition/definition.ts';
+import { emptyValue, loadedFieldOf, NOT_AT_ONCE } from '../definition/definition.ts';
 import { paramsId } from '../definition/key-id.ts';
 import type { Store, StoredEntry } from '../dispatch/store.ts';
 import type { Stores } from '../dispatch/stores.ts';
@@ -25,7 +25,8 @@ export function loadColumn(scope: Scope, stores: Stores, served: FieldColumn): b
   const args = served.column.createArguments();
   let store: Store;
   try {
-    const params = field.paramsOf(args);
+    const params = field.paramsOf(args, served.column.info(0));
+    if (params === NOT_AT_ONCE) return false;
     store = stores.get(field.definition, params, paramsId(params));
   } catch {
     return false;
@@ -68,7 +69,7 @@ function askForKeys(
       continue;
     }
     if (entry === undefined) {
-      served.resolveNow(row, emptyValue(store.definition));
+      served.resolveNow(row, emptyValue(store.definition, store.params));
       continue;
     }
     const { batch } = entry;
