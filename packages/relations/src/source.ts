@@ -1,0 +1,60 @@
+import type { MaybePromise } from '@sluice/core';
+import type { ColumnType } from './column-types.ts';
+import type { KeyParts } from './keys.ts';
+import type { Slice } from './keyset.ts';
+import type { OrderTerm } from './order.ts';
+import type { Dialect } from './sql.ts';
+
+/** What a filter is told. With `shared: true` there is no `context`. */
+export interface FilterOptions<Params, Context> {
+  readonly params: Params;
+  readonly context: Context;
+}
+
+/** One statement to send. There is at least one key, and each fits its columns. */
+export interface Batch<Db> {
+  readonly db: Db;
+  readonly dialect: Dialect;
+  readonly keys: readonly KeyParts[];
+  readonly types: Types;
+  readonly filterOptions: FilterOptions<unknown, unknown>;
+}
+
+export interface Types {
+  readonly key: readonly ColumnType[];
+  readonly order: readonly ColumnType[];
+}
+
+/** One relation, as an ORM reads it. A key is a value, or an array if it has several columns. */
+export interface Source<Db> {
+  /** For the default name. */
+  readonly table: string;
+  readonly keyColumns: readonly string[];
+  /** The columns that break ties, unless the options name others. */
+  readonly primaryKey: readonly string[];
+  dialect(db: Db): Dialect;
+  /** Asked until it has answered once for a dialect. */
+  types(db: Db, dialect: Dialect, order: readonly OrderTerm[]): MaybePromise<Types>;
+  /** The key of a row that is not marked. */
+  keyOf(row: object): unknown;
+  rows(batch: Batch<Db>, order: readonly OrderTerm[]): Promise<object[]>;
+  counts(batch: Batch<Db>): Promise<[key: unknown, count: number][]>;
+  /** Each row is marked with its key, and with the `exactValue` of each column of the order. */
+  page(batch: Batch<Db>, slice: Slice): Promise<object[]>;
+}
+
+interface Mark {
+  readonly key: unknown;
+  readonly position: unknown[] | undefined;
+}
+
+const MARK = Symbol('graphql-sluice.relation');
+
+/** Notes on a row what is none of its columns, out of sight of `Object.keys` and of a spread. */
+export function mark<Row extends object>(row: Row, key: unknown, position?: unknown[]): Row {
+  return Object.defineProperty(row, MARK, { value: { key, position } });
+}
+
+export function markOf(row: object): Mark | undefined {
+  return (row as { [MARK]?: Mark })[MARK];
+}
