@@ -132,7 +132,9 @@ describe.each(hosts)('a connection on $name', (host) => {
   ])('does only what { %s } needs', async (selection, calls) => {
     const { ask, fetch, count, cursor } = setUp(host);
     await ask(`posts { ${selection} }`);
-    expect([fetch, count, cursor].map(({ mock }) => mock.calls.length)).toEqual(calls);
+    // graphql-jit reads a property more than once.
+    const rows = new Set(cursor.mock.calls.flat());
+    expect([fetch.mock.calls.length, count.mock.calls.length, rows.size]).toEqual(calls);
   });
 });
 

@@ -1,4 +1,4 @@
-import { defineLoader, type FetchOptions } from 'graphql-sluice';
+import { defineConnection, defineLoader, type FetchOptions, type Page } from 'graphql-sluice';
 import type { Context } from './context.ts';
 import type { Booking, Rental, User } from './rows.ts';
 
@@ -43,4 +43,31 @@ export const bookingsByRental = defineLoader({
       ids,
     ),
   groupBy: (booking) => booking.rental_id,
+});
+
+export const staysByGuest = defineConnection({
+  name: 'staysByGuest',
+  fetch(ids: readonly number[], { context, page }: Options & { page: Page }) {
+    const order = page.backward ? 'ASC' : 'DESC';
+    return context.sql<Booking>(
+      `SELECT page.* FROM unnest($1::int[]) AS guest(id), LATERAL (
+         SELECT * FROM sluice_rentals.bookings
+         WHERE guest_id = guest.id AND ($3::int IS NULL OR id < $3) AND ($4::int IS NULL OR id > $4)
+         ORDER BY id ${order} LIMIT $2
+       ) page ORDER BY page.id ${order}`,
+      ids,
+      page.limit,
+      page.after?.[0] ?? null,
+      page.before?.[0] ?? null,
+    );
+  },
+  groupBy: (booking) => booking.guest_id,
+  cursor: (booking) => [booking.id],
+  async count(ids, { context }) {
+    const rows = await context.sql<{ id: number; count: number }>(
+      'SELECT guest_id AS id, count(*)::int FROM sluice_rentals.bookings WHERE guest_id = ANY($1) GROUP BY 1',
+      ids,
+    );
+    return new Map(rows.map(({ id, count }) => [id, count]));
+  },
 });

@@ -1,6 +1,6 @@
 import { createSchema } from 'graphql-yoga';
 import type { Context } from './context.ts';
-import { bookingsByRental, latestBookings, rentals, users } from './loaders.ts';
+import { bookingsByRental, latestBookings, rentals, staysByGuest, users } from './loaders.ts';
 import type { Booking, Rental, User } from './rows.ts';
 import { typeDefs } from './type-defs.ts';
 
@@ -116,6 +116,7 @@ export const schema = createSchema<Context>({
           ),
         ),
     },
+    User: { stays: staysByGuest.field((user: User) => user.id) },
     Booking: {
       rental: rentals.field((booking: Booking) => booking.rental_id),
       guest: users.field((booking: Booking) => booking.guest_id),

@@ -61,5 +61,19 @@ export const typeDefs = /* GraphQL */ `
   type User {
     id: ID!
     name: String!
+    "The user's own bookings, the latest first."
+    stays(first: Int, after: String, last: Int, before: String): BookingConnection!
+  }
+
+  type BookingConnection {
+    edges: [BookingEdge!]!
+    nodes: [Booking!]!
+    pageInfo: PageInfo!
+    totalCount: Int!
+  }
+
+  type BookingEdge {
+    cursor: ID!
+    node: Booking!
   }
 `;

@@ -60,3 +60,16 @@ test('a runaway query is refused before any statement', async () => {
   const { errors, calls } = await harness.execute('{ rentals(first: 100000) { nodes { id } } }');
   expect([errors[0].extensions.code, calls]).toEqual(['MAX_COMPLEXITY_EXCEEDED', []]);
 });
+
+test("a page of each owner's stays takes one statement, and the next follows on", async () => {
+  const stays = (args) =>
+    harness.execute(
+      `{ rentals { nodes { owner { stays(${args}) { totalCount nodes { id } pageInfo { endCursor } } } } } }`,
+    );
+  const pagesOf = ({ data }) => data.rentals.nodes.map(({ owner }) => owner.stays);
+  const [one, two] = [await stays('first: 1'), await stays('first: 2')];
+  expect(one.calls.filter(({ loader }) => loader === 'staysByGuest')).toHaveLength(1);
+  const at = pagesOf(two).findIndex(({ totalCount }) => totalCount > 1);
+  const next = await stays(`first: 1, after: "${pagesOf(one)[at].pageInfo.endCursor}"`);
+  expect(pagesOf(next)[at].nodes).toEqual(pagesOf(two)[at].nodes.slice(1));
+});

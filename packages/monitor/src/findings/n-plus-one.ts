@@ -36,7 +36,16 @@ function stray(calls: number): Symptom {
   };
 }
 
-function unbatchedCalls({ field, callers, items, backendCalls }: Row): Symptom | undefined {
+/** The shortest way to batch a field of that type. */
+function shortcutFor(type: string): string {
+  if (/Connection!?$/.test(type)) {
+    return 'For a connection there is defineConnection, or with Drizzle or Kysely load.connection.';
+  }
+  const verb = type.startsWith('[') ? 'many' : /^Int!?$/.test(type) ? 'count' : 'one';
+  return `With Drizzle or Kysely, load.${verb} may be all it takes.`;
+}
+
+function unbatchedCalls({ field, type, callers, items, backendCalls }: Row): Symptom | undefined {
   const isCalledForEach = callers >= MIN_ITEMS;
   const loopsOverItsList = items >= MIN_LOOP && backendCalls >= items;
   if (!isCalledForEach && !loopsOverItsList) return undefined;
@@ -47,7 +56,7 @@ function unbatchedCalls({ field, callers, items, backendCalls }: Row): Symptom |
     calls: backendCalls,
     message: `${field} made ${backendCalls} backend calls for ${isCalledForEach ? callers : items} items, outside any batch.`,
     advice: isCalledForEach
-      ? 'Move the call into the fetch of a defineLoader, and resolve the field with loader.field or loader.load.'
+      ? `Move the call into the fetch of a defineLoader, and resolve the field with loader.field or loader.load. ${shortcutFor(type)}`
       : 'Fetch the items in one call, or move the call into a defineLoader and use loader.loadMany.',
   };
 }

@@ -16,6 +16,8 @@ export class Row {
   readonly id: number;
   readonly place: Place;
   readonly field: string;
+  /** The field's type as SDL writes it. */
+  type = '';
   calls = 0;
   errors = 0;
   selfMs = 0;
@@ -38,6 +40,7 @@ export class Row {
   }
 
   add(call: FieldCall, endedAt: number): void {
+    this.type = call.site.returnType;
     const { startedAt } = call;
     const unfinishedWait = !call.ended && call.waits > 0 ? endedAt - call.waitingSince : 0;
     const waitMs = Math.min(call.waitMs + unfinishedWait, endedAt - startedAt);
