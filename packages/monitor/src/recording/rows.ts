@@ -17,7 +17,7 @@ export class Row {
   readonly place: Place;
   readonly field: string;
   /** The field's type as SDL writes it. */
-  type = '';
+  readonly type: string;
   calls = 0;
   errors = 0;
   selfMs = 0;
@@ -33,14 +33,14 @@ export class Row {
   batchesItself = false;
   loaders: Map<string, LoaderUse> | undefined = undefined;
 
-  constructor(id: number, place: Place, field: string) {
+  constructor(id: number, place: Place, field: string, type: string) {
     this.id = id;
     this.place = place;
     this.field = field;
+    this.type = type;
   }
 
   add(call: FieldCall, endedAt: number): void {
-    this.type = call.site.returnType;
     const { startedAt } = call;
     const unfinishedWait = !call.ended && call.waits > 0 ? endedAt - call.waitingSince : 0;
     const waitMs = Math.min(call.waitMs + unfinishedWait, endedAt - startedAt);
@@ -125,9 +125,9 @@ export class Rows {
     return parent === undefined ? this.root : this.placeOf(parent).child(key);
   }
 
-  private rowAt(place: Place, { coordinate }: FieldSite): Row {
+  private rowAt(place: Place, { coordinate, returnType }: FieldSite): Row {
     for (const row of place.rows) if (row.field === coordinate) return row;
-    const row = new Row(this.count++, place, coordinate);
+    const row = new Row(this.count++, place, coordinate, returnType);
     place.rows.push(row);
     return row;
   }
