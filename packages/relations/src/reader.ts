@@ -1,4 +1,5 @@
-import { GraphQLError } from 'graphql';
+import { clientError } from '@sluice/core';
+import type { Page } from '@sluice/loaders';
 import { inChunks, keysPerStatement, usableKeys } from './keys.ts';
 import type { Slice } from './keyset.ts';
 import { reversed, type OrderTerm } from './order.ts';
@@ -9,13 +10,6 @@ import type { Dialect } from './sql.ts';
 interface Asked {
   readonly params: unknown;
   readonly context?: unknown;
-}
-
-interface Page {
-  readonly limit: number;
-  readonly backward: boolean;
-  readonly after?: readonly unknown[] | undefined;
-  readonly before?: readonly unknown[] | undefined;
 }
 
 /** The fetches of one relation: they turn a loader's keys into batches that its source can send. */
@@ -82,7 +76,5 @@ function boundPosition(
 ): unknown[] {
   const values = types.order.map((type, at) => boundValue(dialect, type, position[at]));
   if (position.length === values.length && !values.includes(undefined)) return values;
-  throw new GraphQLError(`"${argument}" is not a cursor of this connection.`, {
-    extensions: { code: 'INVALID_CURSOR' },
-  });
+  throw clientError(`"${argument}" is not a cursor of this connection.`, 'INVALID_CURSOR');
 }
