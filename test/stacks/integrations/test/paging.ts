@@ -86,7 +86,7 @@ export async function checkPaging({ run, connection }: Subject): Promise<void> {
       if (items.length > 0) await insert(items);
       const subject = connection(Object.fromEntries(order));
       const load = (args: object) =>
-        withLoaders({}, () => Promise.all(PARENTS.map((key) => subject.load(key, args))));
+        withLoaders(() => Promise.all(PARENTS.map((key) => subject.load(key, args))));
       const inReadingOrder = <T>(list: T[]): T[] => (backward ? list.toReversed() : list);
       const argsFrom = (cursor?: string) =>
         backward ? { last: size, before: cursor } : { first: size, after: cursor };
