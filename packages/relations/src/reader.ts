@@ -45,17 +45,19 @@ export class Reader<Db> {
     return send(whole, (batch) => this.source.page(batch, slice));
   }
 
-  private async batchOf(keys: readonly unknown[], { params, context }: Asked): Promise<Batch<Db>> {
+  private async batchOf(keys: readonly unknown[], asked: Asked): Promise<Batch<Db>> {
     const db = this.dbOf(context);
     const dialect = this.source.dialect(db);
     // Only an answer is kept: a promise would pass one tenant's failure on to the others.
     const types = (this.types[dialect] ??= await this.source.types(db, dialect, this.order));
+    const { encodeKey } = this.source;
     return {
       db,
       dialect,
       types,
-      keys: usableKeys(dialect, types.key, keys),
-      filterOptions: { params, context },
+      keys: usableKeys(dialect, types.key, encodeKey ? keys.map((key) => encodeKey(key)) : keys),
+      // Passed on unread: a fetch that fails after reading absent params is told to supply them.
+      filterOptions: asked as Batch<Db>['filterOptions'],
     };
   }
 }

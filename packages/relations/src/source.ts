@@ -35,6 +35,8 @@ export interface Source<Db> {
   dialect(db: Db): Dialect;
   /** Asked until it has answered once for a dialect. */
   types(db: Db, dialect: Dialect, order: readonly OrderTerm[]): MaybePromise<Types>;
+  /** A key as the driver gets it, if the ORM converts values. `undefined` finds no row. */
+  encodeKey?(key: unknown): unknown;
   /** The key of a row that is not marked. */
   keyOf(row: object): unknown;
   rows(batch: Batch<Db>, order: readonly OrderTerm[]): Promise<object[]>;
