@@ -46,7 +46,7 @@ export class Reader<Db> {
   }
 
   private async batchOf(keys: readonly unknown[], asked: Asked): Promise<Batch<Db>> {
-    const db = this.dbOf(context);
+    const db = this.dbOf(asked.context);
     const dialect = this.source.dialect(db);
     // Only an answer is kept: a promise would pass one tenant's failure on to the others.
     const types = (this.types[dialect] ??= await this.source.types(db, dialect, this.order));
