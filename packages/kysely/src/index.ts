@@ -1,1 +1,3 @@
-export {};
+export type { FilterOptions } from '@sluice/relations';
+export { kyselyLoaders } from './kysely-loaders.ts';
+export type { KyselyLoaders } from './types.ts';

@@ -29,6 +29,8 @@ export function usableKeys(
 }
 
 function bound(dialect: Dialect, { kind }: ColumnType, part: unknown): unknown {
+  // Drivers know a Buffer as bytes, but not all of them any Uint8Array.
+  if (part instanceof Uint8Array) return Buffer.from(part);
   // Beside a number, MySQL reads a column of text as numbers, so 0 would match nearly every row.
   if (dialect === 'mysql') return kind === 'other' ? String(part) : part;
   // SQLite's drivers bind a number as a float, which a column of text reads as "1.0".

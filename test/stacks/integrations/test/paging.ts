@@ -1,5 +1,5 @@
 // A seeded property test for any ORM's `connection`: paging gives what a plain ORDER BY gives.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { withLoaders } from 'graphql-sluice';
 import { expect } from 'vitest';
 
