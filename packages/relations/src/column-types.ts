@@ -57,7 +57,7 @@ export function fits(dialect: Dialect, type: ColumnType, value: unknown): boolea
   if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint')
     return false;
   if (typeof value === 'number' && !Number.isFinite(value))
-    return type.kind === 'float' || dialect === 'sqlite';
+    return type.kind === 'float' && dialect === 'postgres';
   if (type.kind === 'integer' && Number.isInteger(value) && Math.abs(value as number) < 2 ** 15)
     return true;
   const text = String(value);
