@@ -63,7 +63,15 @@ test('the root entry has every value but those that need an optional peer, and t
     .map(([subpath]) => subpath)
     .filter(
       (subpath) =>
-        !['.', './apollo', './dataloader', './opentelemetry', './testing'].includes(subpath),
+        ![
+          '.',
+          './apollo',
+          './dataloader',
+          './drizzle',
+          './kysely',
+          './opentelemetry',
+          './testing',
+        ].includes(subpath),
     );
   const values = (await Promise.all(subpaths.map(valuesOf))).flat();
   expect((await valuesOf('.')).toSorted()).toEqual(values.toSorted());
