@@ -29,17 +29,21 @@ const MAX_UNION = 500;
 export function selectPages(relation: Relation, batch: Batch<Db>, slice: Slice): Promise<Row[]> {
   const { db, dialect, keys, types } = batch;
   const { pageOf, sorted } = planPage(relation, batch, slice);
-  const positions = sorted.map((_, at) => `${OURS}position${at}`);
+  const { columns } = relation;
+  // Drivers keep a small integer exact, so a row that has one needs no second copy of it.
+  const positions = slice.order.map(({ column }, at) => {
+    const type = types.order[at];
+    const isExact = type.kind === 'integer' && type.max <= Number.MAX_SAFE_INTEGER;
+    return isExact && (columns?.includes(column) ?? true) ? column : `${OURS}position${at}`;
+  });
+  const exact = sorted
+    .map((column, at) => sql`${exactValue(b, dialect, types.order[at], column)}`.as(positions[at]))
+    .filter((_, at) => positions[at].startsWith(OURS));
 
   async function run(from: Select, keys: readonly KeyParts[]): Promise<Row[]> {
-    const { columns } = relation;
     const query = (
       columns ? from.select(columns.map((column) => `${PAGE}.${column}`)) : from.selectAll(PAGE)
-    ).select(
-      sorted.map((column, at) =>
-        sql`${exactValue(b, dialect, types.order[at], column)}`.as(positions[at]),
-      ),
-    );
+    ).select(exact);
     return unwrap(await query.execute(), (own, row) => {
       const key = keys[Number(row[AT]) - 1];
       return mark(
@@ -69,7 +73,7 @@ export function selectPages(relation: Relation, batch: Batch<Db>, slice: Slice):
   const { parameters } = db.selectFrom(branchOf(keys[0], 0).as(PAGE)).selectAll().compile();
   return inChunks(keys, keysPerStatement(dialect, parameters.length), (some) => {
     const from: Select = db.selectFrom(union(dialect, some.map(branchOf)));
-    const query = relation.columns ? from.select(`${PAGE}.${AT}`) : from;
+    const query = columns ? from.select(`${PAGE}.${AT}`) : from;
     return run(ordered(query, dialect, slice, sorted), some);
   });
 }

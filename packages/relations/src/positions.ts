@@ -22,9 +22,11 @@ export function exactValue<Sql>(
   return b.sql`cast(${column} as char)`;
 }
 
-/** The parameter for what `exactValue` gave, or `undefined` if it cannot have given that. */
+/** The parameter for an exact integer or for what `exactValue` gave, and `undefined` for anything else. */
 export function boundValue(dialect: Dialect, type: ColumnType, value: unknown): unknown {
   if (value === null) return null;
+  if (type.kind === 'integer' && (Number.isSafeInteger(value) || typeof value === 'bigint'))
+    return fits(dialect, type, value) ? value : undefined;
   const isNumeric = dialect === 'mysql' && (type.kind === 'enum' || type.kind === 'float');
   if (typeof value === 'number') {
     return (isNumeric && Number.isFinite(value)) || (dialect === 'sqlite' && !Number.isNaN(value))

@@ -50,13 +50,31 @@ interface Mark {
   readonly position: unknown[] | undefined;
 }
 
-const MARK = Symbol('graphql-sluice.relation');
+// A constructor that returns another object makes its subclass put private fields on that one.
+// oxlint-disable-next-line typescript/no-extraneous-class
+class Adopting {
+  constructor(row: object) {
+    return row;
+  }
+}
 
-/** Notes on a row what is none of its columns, out of sight of `Object.keys` and of a spread. */
+// Several times faster than a hidden property or a `WeakMap`.
+class Marked extends Adopting {
+  readonly #mark: Mark;
+
+  constructor(row: object, note: Mark) {
+    super(row);
+    this.#mark = note;
+  }
+
+  static read(row: object): Mark | undefined {
+    return #mark in row ? row.#mark : undefined;
+  }
+}
+
+/** Notes on a row what is none of its columns, out of anyone else's sight. A row is marked only once. */
 export function mark<Row extends object>(row: Row, key: unknown, position?: unknown[]): Row {
-  return Object.defineProperty(row, MARK, { value: { key, position } });
+  return new Marked(row, { key, position }) as object as Row;
 }
 
-export function markOf(row: object): Mark | undefined {
-  return (row as { [MARK]?: Mark })[MARK];
-}
+export const markOf = Marked.read;
