@@ -8,10 +8,11 @@ import {
   type Slice,
   type Types,
 } from '@sluice/relations';
-import { sql, Subquery, type Column, type SQL } from 'drizzle-orm';
+import { aliasedTable, sql, Subquery, type Column, type SQL } from 'drizzle-orm';
 import type { Relation } from './relation.ts';
 import {
   builder,
+  extraNames,
   filterOf,
   refer,
   selectFrom,
@@ -30,6 +31,9 @@ export class PageParts {
   readonly orderColumns: readonly Column[];
   /** Conditions that share no row, and together hold for the rows between the cursors. */
   readonly ranges: readonly SQL[];
+  /** The fields of a result's row that hold its key and its position. */
+  readonly keyNames: readonly string[];
+  readonly positionNames: readonly string[];
   private readonly filter: readonly SQL[];
   private readonly tables: string[] | undefined;
 
@@ -48,6 +52,15 @@ export class PageParts {
       { ...slice, order: this.order },
       this.orderColumns.map(refer),
     );
+    // In SQLite, two keys that a collation takes for one would each bring the other's rows.
+    const ownKey = relation.dialect === 'sqlite' ? undefined : relation.keyProperties;
+    this.keyNames = ownKey ?? extraNames('key', relation.key);
+    this.positionNames = extraNames('position', this.order).map((extra, at) => {
+      const [{ column }, type] = [this.order[at], this.types.order[at]];
+      const isSmall = type.kind === 'integer' && type.max <= Number.MAX_SAFE_INTEGER;
+      // Such a value arrives exact, so the row needs no second copy of it.
+      return isSmall && relation.selected[column]?.dataType === 'number' ? column : extra;
+    });
     this.filter = filterOf(relation, batch);
     this.tables = selectFrom(this.db, relation, {}).as('tables')._.usedTables;
   }
@@ -79,7 +92,7 @@ export class PageParts {
     const only = (value: (column: Column) => SQL): Fields => carried.fields(value, wanted);
     if (this.ranges.length === 1) return this.firstIn(this.ranges[0], key, only(refer));
     const selects = this.ranges.map((range) => this.firstIn(range, key, carried.fields(refer)));
-    const inRanges = (column: Column): SQL => carried.in('sluice_ranges', column);
+    const inRanges = (column: Column): SQL => refer(carried.in('sluice_ranges', column));
     return this.db
       .select(only(inRanges))
       .from(this.union(selects, 'sluice_ranges'))
@@ -116,8 +129,13 @@ export class Carried {
     );
   }
 
-  in(alias: string, column: Column): SQL {
-    return sql`${sql.identifier(alias)}.${sql.identifier(this.nameOf(column))}`;
+  /** The column as a subquery has it, with its decoder. Drizzle's own proxies are slower to decode through. */
+  in(alias: string, column: Column): Column {
+    return Object.create(column, {
+      table: { value: aliasedTable(column.table, alias) },
+      name: { value: this.nameOf(column) },
+      keyAsName: { value: false },
+    }) as Column;
   }
 
   private nameOf(column: Column): string {

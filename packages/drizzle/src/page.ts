@@ -32,17 +32,15 @@ export async function readPage(
   batch: Batch<Database>,
   slice: Slice,
 ): Promise<Row[]> {
-  const found = await STATEMENTS[relation.dialect](
-    new PageParts(relation, batch, slice),
-    batch.keys,
-  );
+  const parts = new PageParts(relation, batch, slice);
+  const found = await STATEMENTS[relation.dialect](parts, batch.keys);
   const names = Object.keys(relation.selected);
-  const [key, position] = [extraNames('key', relation.key), extraNames('position', slice.order)];
+  const { keyNames, positionNames } = parts;
   return found.map((row) =>
     mark(
       pick(row, names),
-      keyIn(row, key),
-      position.map((name) => row[name]),
+      keyIn(row, keyNames),
+      positionNames.map((name) => row[name]),
     ),
   );
 }
@@ -62,9 +60,10 @@ async function lateralJoin(parts: PageParts, keys: readonly KeyParts[]): Promise
   // Two spellings of a UUID are two keys to us, and would get each row twice.
   const parents = sql`select distinct * from unnest(${list(builder, arrays)}) as given (${list(builder, names)})`;
   const carried = new Carried([...Object.values(relation.selected), ...parts.orderColumns]);
-  const inPage = (column: Column): SQL => carried.in('sluice_page', column);
+  const columnOf = (column: Column): Column => carried.in('sluice_page', column);
+  const inPage = (column: Column): SQL => refer(columnOf(column));
   return db
-    .select(outerFields(relation, inPage, key, parts.position(inPage)))
+    .select(outerFields(parts, columnOf, key, parts.position(inPage)))
     .from(parts.subquery(parents, 'sluice_keys'))
     .crossJoinLateral(parts.pageOf(key, carried, carried.columns).as('sluice_page'))
     .orderBy(...parts.orderBy(parts.orderColumns.map(inPage)));
@@ -82,7 +81,7 @@ async function correlatedSubquery(parts: PageParts, keys: readonly KeyParts[]): 
   const identity = identityOf(parts);
   const page = parts.pageOf(key, new Carried([...identity, ...parts.orderColumns]), identity);
   return db
-    .select(outerFields(relation, refer, key, parts.position(refer)))
+    .select(outerFields(parts, (column) => column, key, parts.position(refer)))
     .from(parts.subquery(parents, 'sluice_keys'))
     .crossJoin(relation.table)
     .where(sql`(${list(builder, identity.map(refer))}) in ${page}`)
@@ -108,7 +107,8 @@ async function unionOfPages(parts: PageParts, keys: readonly KeyParts[]): Promis
   const fields = { ...carried.fields(refer), ...extraFields('position', parts.position(refer)) };
   const range = anyOf(builder, parts.ranges);
   const pageOf = (key: KeyParts): Select => parts.firstIn(range, key.map(builder.value), fields);
-  const inPage = (column: Column): SQL => carried.in('sluice_page', column);
+  const columnOf = (column: Column): Column => carried.in('sluice_page', column);
+  const inPage = (column: Column): SQL => refer(columnOf(column));
   const position = identifiers('position', orderColumns).map((name) => sql`sluice_page.${name}`);
   // A union turns an enum into text, which sorts differently. Its position is still its number.
   const sorted = orderColumns.map((column, at) =>
@@ -119,31 +119,29 @@ async function unionOfPages(parts: PageParts, keys: readonly KeyParts[]): Promis
   const size = keysPerStatement('mysql', pageOf(keys[0]).toSQL().params.length);
   return inChunks(keys, size, async (some) =>
     db
-      .select(outerFields(relation, inPage, relation.key.map(inPage), position))
+      .select(outerFields(parts, columnOf, relation.key.map(inPage), position))
       .from(parts.union(some.map(pageOf), 'sluice_page', mayOverlap))
       .orderBy(...parts.orderBy(sorted)),
   );
 }
 
-/** A subquery hides its columns' decoders from Drizzle, so they are put back. */
+/** A row's columns, and of its key and position what those do not hold already. */
 function outerFields(
-  relation: Relation,
-  valueOf: (column: Column) => SQL,
+  { relation, keyNames, positionNames }: PageParts,
+  columnOf: (column: Column) => Column,
   key: readonly SQL[],
   position: readonly SQL[],
 ): Fields {
-  const row = Object.entries(relation.selected).map(([name, column]) => [
-    name,
-    valueOf(column).mapWith(column),
-  ]);
-  return {
-    ...Object.fromEntries(row),
+  const row = Object.entries(relation.selected).map(([name, column]) => [name, columnOf(column)]);
+  const extras = Object.entries({
     ...extraFields(
       'key',
       relation.key.map((column, at) => sql`${key[at]}`.mapWith(column)),
     ),
     ...extraFields('position', position),
-  };
+  });
+  const needed = extras.filter(([name]) => keyNames.includes(name) || positionNames.includes(name));
+  return Object.fromEntries([...row, ...needed]);
 }
 
 function identifiers(...extras: Parameters<typeof extraNames>): SQL[] {
