@@ -14,7 +14,7 @@ await batchesAndTraces(commonJs, sluice, commonJs);
 await batchesAndTraces(sluice, commonJs, tracing);
 const { exports } = require('graphql-sluice/package.json');
 for (const subpath of Object.keys(exports).filter(
-  (name) => !/opentelemetry|dataloader|package/.test(name),
+  (name) => !/opentelemetry|dataloader|drizzle|kysely|package/.test(name),
 )) {
   const name = `graphql-sluice${subpath.slice(1)}`;
   assert.deepEqual(Object.keys(require(name)).toSorted(), Object.keys(await import(name)));
