@@ -19,7 +19,7 @@ describe.each(hosts)('N+1 on $name', (host) => {
     expect(findings).toMatchObject([
       { kind: 'n+1', field: 'Item.stock', loader: null, calls: 9, operation: { name: 'Stock' } },
     ]);
-    expect(findings[0].advice).toMatch(/defineLoader.*load\.count/);
+    expect(findings[0].advice).toMatch(/defineLoader.*load\.one/);
   });
 
   test('finds a resolver that calls the backend for each item of its own list', async () => {

@@ -36,12 +36,12 @@ function stray(calls: number): Symptom {
   };
 }
 
-/** The shortest way to batch a field of that type. */
-function shortcutFor(type: string): string {
+/** The shortest way to batch a field of that coordinate and type. */
+function shortcutFor(field: string, type: string): string {
   if (/Connection!?$/.test(type)) {
     return 'For a connection there is defineConnection, or with Drizzle or Kysely load.connection.';
   }
-  const verb = type.startsWith('[') ? 'many' : /^Int!?$/.test(type) ? 'count' : 'one';
+  const verb = type.startsWith('[') ? 'many' : /\.(count|\w+Count)$/.test(field) ? 'count' : 'one';
   return `With Drizzle or Kysely, load.${verb} may be all it takes.`;
 }
 
@@ -56,7 +56,7 @@ function unbatchedCalls({ field, type, callers, items, backendCalls }: Row): Sym
     calls: backendCalls,
     message: `${field} made ${backendCalls} backend calls for ${isCalledForEach ? callers : items} items, outside any batch.`,
     advice: isCalledForEach
-      ? `Move the call into the fetch of a defineLoader, and resolve the field with loader.field or loader.load. ${shortcutFor(type)}`
+      ? `Move the call into the fetch of a defineLoader, and resolve the field with loader.field or loader.load. ${shortcutFor(field, type)}`
       : 'Fetch the items in one call, or move the call into a defineLoader and use loader.loadMany.',
   };
 }
