@@ -35,7 +35,9 @@ export class Compiler {
     const { fields, results } = this;
     const entries = Object.entries(plan.createResult());
     const result =
-      entries.length > MAX_RESULT_KEYS ? '' : `() => ({ ${entries.map(entrySource)} })`;
+      entries.length > MAX_RESULT_KEYS
+        ? ''
+        : `function createResult() { return { ${entries.map(entrySource)} }; }`;
     const missing = new Map<string, string>();
     for (const field of plan.fields) {
       if (fields.size + missing.size >= MAX_FIELDS) break;
