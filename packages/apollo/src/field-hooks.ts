@@ -2,7 +2,15 @@
 // good. That would make each property a call and hide each `loader.field`. So we keep the wrappers
 // off, and call the function that Apollo leaves for them on the context.
 import type { GraphQLFieldResolverParams } from '@apollo/server';
-import { isThenable, type Extension, type FieldCall, type FieldSite } from '@sluice/core';
+import {
+  isThenable,
+  stateKey,
+  type Extension,
+  type FieldCall,
+  type FieldSite,
+  type Observer,
+  type OperationScope,
+} from '@sluice/core';
 import { getNamedType, isAbstractType, isObjectType, type GraphQLSchema } from 'graphql';
 import type { Exchanges } from './exchange.ts';
 
@@ -13,6 +21,9 @@ type Marked = Record<symbol, unknown>;
 // Apollo 4 and 5 do not export these symbols.
 const IS_WRAPPED = 'apolloServerPluginsEnabled';
 const DISPATCH = 'apolloServerExecutionDispatcherWillResolveField';
+
+/** The calls under a deadline that Apollo has seen start, but not end. */
+const UNFINISHED = stateKey<Map<FieldCall, End>>('apollo unfinished calls');
 
 export class FieldHooks {
   /** The schema for Apollo, which tells it that the wrappers are already there. */
@@ -42,6 +53,7 @@ export class FieldHooks {
         ...shared,
         enabled: ({ context }) => this.needOf(context) === 'rows',
         field: () => ({ around }),
+        start: endAtDeadline,
       },
       {
         ...shared,
@@ -79,9 +91,34 @@ export class FieldHooks {
       end(error);
       throw error;
     }
-    endOnArrival(value, end);
+    const unfinished = call.scope.deadline && call.scope.get(UNFINISHED);
+    endOnArrival(value, unfinished && isPending(value) ? endOnce(call, end, unfinished) : end);
     return value;
   }
+}
+
+/** GraphOS leaves a field that never ends out of its statistics, and with it the timeout. */
+function endAtDeadline(scope: OperationScope): Observer {
+  const unfinished = new Map<FieldCall, End>();
+  scope.set(UNFINISHED, unfinished);
+  return {
+    end() {
+      if (!scope.deadline?.hasExpired) return;
+      for (const [call, end] of unfinished) end(call.failed ? call.outcome : scope.signal.reason);
+      unfinished.clear();
+    },
+  };
+}
+
+function endOnce(call: FieldCall, end: End, unfinished: Map<FieldCall, End>): End {
+  unfinished.set(call, end);
+  return (error, value) => {
+    if (unfinished.delete(call)) end(error, value);
+  };
+}
+
+function isPending(value: unknown): boolean {
+  return isThenable(value) || (Array.isArray(value) && value.some(isThenable));
 }
 
 /** `resolveType` and `isTypeOf` get the field's `info`, and may read its `cacheControl`. */
@@ -93,6 +130,6 @@ function showsInfoToType({ field }: FieldSite): boolean {
 /** For Apollo a field ends when its value and the items of that are there. */
 function endOnArrival(value: unknown, end: End): void {
   if (isThenable(value)) value.then((arrived) => endOnArrival(arrived, end), end);
-  else if (!Array.isArray(value) || !value.some(isThenable)) end(null, value);
-  else Promise.all(value).then((items) => end(null, items), end);
+  else if (!isPending(value)) end(null, value);
+  else Promise.all(value as unknown[]).then((items) => end(null, items), end);
 }

@@ -8,6 +8,7 @@ import {
   useLimits,
   useLoaders,
   useLogContext,
+  useTimeout,
 } from 'graphql-sluice';
 import { withSluice } from 'graphql-sluice/apollo';
 import { describe, expect, test, vi } from 'vitest';
@@ -50,6 +51,36 @@ describe.each(versions)('Apollo Server $version', (apollo) => {
       await ask('{ books { id } }');
       expect(willResolveField).toHaveBeenCalledTimes(4);
     }
+  });
+
+  test.each([
+    ['ours', base],
+    ['graphql-js', () => []],
+  ])('ends a field hook once, with the timeout, on %s', async (_, executor) => {
+    let arrive;
+    const late = new Promise((resolve) => (arrive = resolve));
+    const resolvers = { Query: { slow: () => late, things: () => [late] } };
+    const schema = makeExecutableSchema({ typeDefs, resolvers });
+    const ended = [];
+    const willResolveField =
+      ({ info }) =>
+      (error) =>
+        ended.push([info.fieldName, error instanceof Error]);
+    const executionDidStart = async () => ({ willResolveField });
+    const plugins = [{ requestDidStart: async () => ({ executionDidStart }) }];
+    const ms = ({ name }) => (name === 'Late' ? 300 : 60_000);
+    const { ask } = await serve(apollo, { schema, plugins }, [...executor(), useTimeout({ ms })]);
+    // This warms the server up, so that both fields start before the deadline.
+    await ask('{ __typename }');
+    await ask('query Late { slow things { __typename } }');
+    const both = [
+      ['slow', true],
+      ['things', true],
+    ];
+    expect(ended).toEqual(both);
+    arrive(null);
+    await ask('{ __typename }');
+    expect(ended).toEqual(both);
   });
 
   test('limits refuse with 400, and too many tokens before Apollo parses', async () => {
