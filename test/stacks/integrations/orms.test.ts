@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { defineLoader } from 'graphql-sluice';
+import { defineLoader, useMonitor } from 'graphql-sluice';
 import { createSchema, createYoga } from 'graphql-yoga';
 import { Client } from 'pg';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { connect as drizzle } from './src/drizzle.ts';
 import { connect as kysely } from './src/kysely.ts';
 import { sluice } from './src/plugins.ts';
 import { connect as prisma } from './src/prisma.ts';
 import { connect as sequelize } from './src/sequelize.ts';
+import { connect as typeorm } from './src/typeorm.ts';
 import { listen, post } from './support.ts';
 
 const { DATABASE_URL } = process.env;
@@ -15,7 +16,7 @@ const namespace = `orms_${randomUUID().replaceAll('-', '')}`;
 
 /** With one connection, every statement but the first waits for another caller's to end. */
 async function serve(connect, connections = 1) {
-  const store = connect(DATABASE_URL, connections, namespace);
+  const store = await connect(DATABASE_URL, connections, namespace);
   const batches = [];
   const users = defineLoader({
     name: 'users',
@@ -29,17 +30,24 @@ async function serve(connect, connections = 1) {
     typeDefs: `
       type Query { rentals: [Rental!]! }
       type Mutation { add(id: Int!): [Row!]!, put(id: Int!): [Row!]! }
-      type Rental { owner: Row, guests: [Row!]!, hosts: [Row!]! }
+      type Rental { owner: Row, guests: [Row!]!, hosts: [Row!]!, notes: [Row!]! }
       type Row { id: Int!, statement: String!, xid: String! }`,
     resolvers: {
       Query: { rentals: () => [1, 2, 3].map((id) => ({ id })) },
       Mutation: { add: write, put: write },
-      Rental: { owner: users.field(({ id }) => id), guests: read, hosts: read },
+      Rental: {
+        owner: users.field(({ id }) => id),
+        guests: read,
+        hosts: read,
+        notes: ({ id }) => store.addNote(id),
+      },
     },
   });
-  const { url, close } = await listen(createYoga({ schema, plugins: sluice() }));
+  const findings = [];
+  const monitor = useMonitor({ onFinding: (finding) => findings.push(finding) });
+  const { url, close } = await listen(createYoga({ schema, plugins: [...sluice(), monitor] }));
   onTestFinished(() => close().then(store.close));
-  return { batches, ask: (query) => post(url, query) };
+  return { batches, findings, ask: (query) => post(url, query) };
 }
 
 /** The row's id, and every comment in the statement as Postgres received it. */
@@ -70,7 +78,7 @@ describe.skipIf(!DATABASE_URL)('SQL tags', () => {
     await admin.end();
   });
 
-  describe.each(Object.entries({ drizzle, kysely, prisma, sequelize }))(
+  describe.each(Object.entries({ drizzle, kysely, prisma, sequelize, typeorm }))(
     'through %s',
     (_, connect) => {
       test('name the loader of a batch', async () => {
@@ -104,6 +112,18 @@ describe.skipIf(!DATABASE_URL)('SQL tags', () => {
           ),
         );
         expect(batches).toEqual(names.map(() => [1, 2, 3]));
+      });
+
+      test('let the monitor count statements, also in transactions', async () => {
+        const { ask, findings } = await serve(connect);
+        await ask('{ rentals { owner { id } guests { id } notes { id } } }');
+        const found = () => findings.filter(({ kind }) => kind === 'n+1');
+        await vi.waitUntil(() => found().length >= 2);
+        // A transaction is its two statements, between BEGIN and COMMIT.
+        expect(Object.fromEntries(found().map(({ field, calls }) => [field, calls]))).toEqual({
+          'Rental.guests': 3,
+          'Rental.notes': 12,
+        });
       });
 
       test('name the resolver in transactions that take turns on one connection', async () => {

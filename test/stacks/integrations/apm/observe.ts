@@ -4,9 +4,8 @@ import { expect } from 'vitest';
 import { node24 } from '../../../../scripts/node24.mjs';
 import { listen } from '../support.ts';
 
-/** The whole environment of a tool, so that it finds no key, agent or cloud. Traces go to stdout. */
-const ENV = {
-  DD_TRACE_EXPERIMENTAL_EXPORTER: 'log',
+/** The whole environment of a tool, so that it finds no key, agent or cloud. */
+export const ENV = {
   DD_INSTRUMENTATION_TELEMETRY_ENABLED: 'false',
   DD_REMOTE_CONFIGURATION_ENABLED: 'false',
   DD_CRASHTRACKING_ENABLED: 'false',
@@ -23,7 +22,12 @@ export async function observe(...args) {
   const { origin } = new URL(agent.url);
   const { stdout } = await promisify(execFile)(node24(), args, {
     cwd: import.meta.dirname,
-    env: { ...ENV, DD_TRACE_AGENT_URL: origin, MOCK_URL: origin },
+    env: {
+      ...ENV,
+      DD_TRACE_EXPERIMENTAL_EXPORTER: 'log',
+      DD_TRACE_AGENT_URL: origin,
+      MOCK_URL: origin,
+    },
     maxBuffer: 2 ** 26,
   }).finally(agent.close);
   // On a slow machine dd-trace gets to send its metrics client's counters to the mock.
