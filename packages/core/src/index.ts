@@ -19,9 +19,12 @@ export {
   COST,
   costOf,
   SCHEDULER,
+  USAGE,
+  type Cost,
   type FieldColumn,
   type Placeholders,
   type Scheduler,
+  type Usage,
 } from './extension/services.ts';
 export type { StandIn } from './extension/stand-in.ts';
 export { discardOf } from './fields/dropped.ts';

@@ -99,6 +99,7 @@ export class ColumnCalls implements FieldColumn {
     const timedOut = (index: number, error: Error): void => timed[index]?.take(true, error);
     // Unless somebody listens, one call stands for all the rows.
     const arrival = wait(timed.length > 0 ? timed : [this.callOf(rows[0])]);
+    for (const call of timed) call.leaveTo(arrival);
     column.completeLater({ rows, values, arrive, timedOut }, arrival);
   }
 

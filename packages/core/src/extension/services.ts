@@ -55,9 +55,18 @@ export interface Cost {
   readonly complexity: number;
 }
 
+/** What an observer needs to suggest limits. It provides this, and the limits fill it in. */
+export interface Usage {
+  /** The same for the operations of one HTTP batch, which share a limit on complexity. */
+  batch: object | undefined;
+  /** By `Type.field`, the longest of the lists that had no size and were longer than assumed. */
+  readonly unsizedLists: Map<string, number>;
+}
+
 export const SCHEDULER = stateKey<Scheduler>('scheduler');
 /** What the operation was estimated to cost. */
 export const COST = stateKey<Cost>('cost');
+export const USAGE = stateKey<Usage>('usage');
 /** Gives the span that is active for the caller. */
 export const ACTIVE_SPAN = stateKey<() => SpanIds | undefined>('active span');
 

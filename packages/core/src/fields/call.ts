@@ -22,9 +22,12 @@ export class Call implements FieldCall, Watcher {
   readonly context: unknown;
   readonly info: GraphQLResolveInfo;
   startedAt = 0;
+  returnedAt = 0;
   endedAt = 0;
   waitMs = 0;
   waitingSince = 0;
+  waitedUntil = 0;
+  earlierWaits: [from: number, to: number][] | undefined = undefined;
   waits = 0;
   awaited: Promise<unknown> | undefined = undefined;
   progress: unknown = undefined;
@@ -92,11 +95,17 @@ export class Call implements FieldCall, Watcher {
 
   /** Takes what the resolver returned, or what its promise gave. With no list, that ends the call. */
   take(failed: boolean, outcome: unknown): void {
+    const isPending = !failed && outcome instanceof Promise;
+    if (this.startedAt !== 0) this.clock(isPending);
     this.failed = failed || outcome instanceof Error;
     this.outcome = outcome;
-    if (!failed && outcome instanceof Promise) return;
-    if (this.startedAt !== 0) this.endedAt = now();
-    if (this.failed || this.site.listDepth === 0 || outcome == null) this.end();
+    if (!isPending && (this.failed || this.site.listDepth === 0 || outcome == null)) this.end();
+  }
+
+  /** In the place of a resolver that would only return the promise of a load. */
+  leaveTo(load: Promise<unknown>): void {
+    this.returnedAt = this.startedAt;
+    this.outcome = this.awaited = load;
   }
 
   start(thenable: PromiseLike<unknown>): Promise<unknown> {
@@ -125,12 +134,15 @@ export class Call implements FieldCall, Watcher {
   }
 
   beginWait(): void {
-    if (this.waits++ === 0 && this.startedAt !== 0) this.waitingSince = now();
+    if (this.waits++ > 0 || this.startedAt === 0 || this.ended) return;
+    if (this.waitedUntil !== 0)
+      (this.earlierWaits ??= []).push([this.waitingSince, this.waitedUntil]);
+    this.waitingSince = now();
+    this.waitedUntil = 0;
   }
 
   endWait(at: number): void {
-    if (--this.waits > 0) return;
-    if (this.startedAt !== 0 && !this.ended) this.waitMs += Math.max(0, at - this.waitingSince);
+    if (--this.waits === 0 && this.startedAt !== 0 && !this.ended) this.waitUntil(at);
   }
 
   end(): void {
@@ -140,10 +152,25 @@ export class Call implements FieldCall, Watcher {
     if (this.progress !== undefined) scope.scheduler?.ended(this);
     if (this.isRootMutation) scope.scheduler?.invalidate();
     if (this.startedAt === 0) return;
-    if (this.waits > 0) this.waitMs += Math.max(0, this.endedAt - this.waitingSince);
+    if (this.waits > 0) this.waitUntil(this.endedAt);
     if (this.items !== undefined) this.outcome = this.withItems(this.outcome, this.site.listDepth);
     for (const after of this.handlers?.after ?? []) frames.run(this, after, this);
     if (scope.events.hearsFields) scope.events.emitField(this);
+  }
+
+  private clock(isPending: boolean): void {
+    const at = now();
+    this.returnedAt ||= at;
+    if (isPending) return;
+    this.endedAt = at;
+    // It only returned a load, so the time until the executor came back to it was no work of its own.
+    if (this.waitedUntil !== 0 && this.awaited && this.outcome === this.awaited) this.waitUntil(at);
+  }
+
+  private waitUntil(at: number): void {
+    const from = this.waitedUntil || this.waitingSince;
+    this.waitedUntil = Math.max(at, from);
+    this.waitMs += this.waitedUntil - from;
   }
 
   private withItems(value: unknown, depth: number): unknown {

@@ -22,9 +22,14 @@ export interface FieldCall extends ResolverCall {
 
   /** Times are kept only when somebody listens. They are 0 otherwise. */
   readonly startedAt: number;
+  /** When the resolver returned, with its value or with a promise. */
+  readonly returnedAt: number;
   readonly endedAt: number;
   readonly waitMs: number;
+  /** Its latest wait for batches. The end is 0 while that lasts. */
   readonly waitingSince: number;
+  readonly waitedUntil: number;
+  readonly earlierWaits: readonly (readonly [from: number, to: number])[] | undefined;
   readonly ended: boolean;
   readonly failed: boolean;
   /** The value, or the error if it `failed`. */

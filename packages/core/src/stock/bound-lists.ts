@@ -56,7 +56,7 @@ function boundLater(
 
 function count({ scope }: StockExecution, list: object, info: GraphQLResolveInfo): unknown[] {
   const items = Array.isArray(list) ? list : readItems(scope, list, info);
-  scope.quota?.admits(items.length, info.fieldNodes);
+  scope.quota?.admits(items.length, info.fieldNodes, info.parentType, items.length);
   return items;
 }
 
@@ -84,13 +84,15 @@ function boundStream(
   info: GraphQLResolveInfo,
 ): object {
   const iterator = stream[Symbol.asyncIterator]();
+  let length = 0;
   const bounded: AsyncIterableIterator<unknown> = {
     [Symbol.asyncIterator]: () => bounded,
     next: async () => {
       const step = await iterator.next();
       if (step.done) return step;
       // The deadline is read for each item of a stream anyway.
-      if (stock.scope.quota?.admits(1, info.fieldNodes) === false) return bounded.return!();
+      if (stock.scope.quota?.admits(1, info.fieldNodes, info.parentType, ++length) === false)
+        return bounded.return!();
       return { value: boundLists(stock, step.value, depth - 1, info) };
     },
     return: async () => {

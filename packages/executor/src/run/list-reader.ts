@@ -160,7 +160,8 @@ export function admits(completer: Completes, count: number, shape: Shape, list: 
   const { response, field } = completer;
   const { seam } = response;
   if (seam === undefined || field.isIntrospection) return true;
-  if (seam.listLimit?.admits(count, field.nodes) === false) {
+  const length = (list.result.length as number) + count;
+  if (seam.listLimit?.admits(count, field.nodes, field.parentType, length) === false) {
     let root = list;
     while (root.parent !== undefined) root = root.parent;
     response.nullify(root);

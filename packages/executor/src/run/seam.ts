@@ -1,13 +1,18 @@
 // What a server's plugins may ask of the executor, and hear from it.
-import type { ExecutionResult, FieldNode, GraphQLResolveInfo } from 'graphql';
+import type { ExecutionResult, FieldNode, GraphQLObjectType, GraphQLResolveInfo } from 'graphql';
 import type { Path } from '../values/position.ts';
 
 /** Bounds the list items of one response. Those of introspection are not counted. */
 export interface ListLimit {
   /** Set once it has refused. `data` is then null, and nothing more runs. */
   readonly error: Error | undefined;
-  /** Asked before `count` more items of the field with those nodes are completed. */
-  admits(count: number, nodes: readonly FieldNode[]): boolean;
+  /** Asked before `count` more items are completed, which bring a list of that field to `length`. */
+  admits(
+    count: number,
+    nodes: readonly FieldNode[],
+    parentType: GraphQLObjectType,
+    length: number,
+  ): boolean;
 }
 
 /**

@@ -113,12 +113,13 @@ export class Stream implements Reader {
   private add(value: unknown): void {
     const { response, rest } = this;
     const { listLimit, deadline } = response.seam ?? {};
-    const isRefused = listLimit?.admits(1, rest.field.nodes) === false;
+    const { nodes, parentType } = rest.field;
+    const index = this.index + this.items.length;
+    const isRefused = listLimit?.admits(1, nodes, parentType, index + 1) === false;
     if (isRefused || deadline?.admits(1) === false) {
       response.discard(value);
       return isRefused ? this.end(listLimit.error) : this.timeOut();
     }
-    const index = this.index + this.items.length;
     const root = new Position(undefined, '', false, undefined, undefined, {}, rest.list.path);
     const item = new Delivery(root, [], undefined);
     root.within = { delivery: item, fragment: undefined } as Surroundings;

@@ -3,11 +3,14 @@ import {
   clientError,
   COST,
   fragmentsOf,
+  stateKey,
+  USAGE,
   type ItemQuota,
   type OperationScope,
 } from '@sluice/core';
-import type { FieldNode, FragmentDefinitionNode, GraphQLError } from 'graphql';
+import type { FieldNode, FragmentDefinitionNode, GraphQLError, GraphQLObjectType } from 'graphql';
 import type { OperationCost } from '../measuring/figures.ts';
+import type { UnsizedLists } from '../measuring/open-lists.ts';
 import { itemWidth } from './item-width.ts';
 import { limitFor } from './limit-checker.ts';
 import type { LimitsOptions } from './options.ts';
@@ -15,6 +18,9 @@ import type { LimitsOptions } from './options.ts';
 const DEFAULT_MAX_ITEMS = 1_000_000;
 /** Wide items fill the heap long before there are too many. This many for each fit in about 1 GB. */
 const VALUES_PER_ITEM = 20;
+
+/** Set where an observer wants to know how long they turn out. */
+export const UNSIZED_LISTS = stateKey<UnsizedLists>('unsized lists');
 
 /** Gives an operation, or an event of a subscription, its `maxListItems`. */
 export function countListItems(scope: OperationScope, options: LimitsOptions): undefined {
@@ -49,7 +55,18 @@ class Quota implements ItemQuota {
     return this.options.mode === 'measure' ? Infinity : this.max - this.items;
   }
 
-  admits(count: number, nodes: readonly FieldNode[]): boolean {
+  admits(
+    count: number,
+    nodes: readonly FieldNode[],
+    parentType: GraphQLObjectType,
+    length: number,
+  ): boolean {
+    const { scope } = this;
+    const usage = scope.get(USAGE);
+    if (usage !== undefined) {
+      const unsized = (scope.parent ?? scope).get(UNSIZED_LISTS);
+      unsized?.measure(nodes[0], parentType, length, usage.unsizedLists);
+    }
     if (count > 0 && !this.isOver) {
       this.items += count;
       this.values += count * itemWidth(nodes, this.readFragments);

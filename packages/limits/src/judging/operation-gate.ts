@@ -2,6 +2,7 @@ import {
   callSafely,
   COST,
   reportError,
+  USAGE,
   valueFor,
   type MaybePromise,
   type Operation,
@@ -21,9 +22,11 @@ import { hasTooManyTokens, tokensIn } from '../document/tokens.ts';
 import { coerceVariables } from '../document/variables.ts';
 import { CostEstimator } from '../measuring/cost-estimator.ts';
 import type { OperationCost } from '../measuring/figures.ts';
+import { UnsizedLists } from '../measuring/open-lists.ts';
 import { costSettings } from '../prices/cost-options.ts';
 import { charge } from './budget.ts';
 import { tooManyTokens } from './document-guard.ts';
+import { UNSIZED_LISTS } from './item-quota.ts';
 import { LimitChecker, type BatchTotal } from './limit-checker.ts';
 import type { LimitsOptions } from './options.ts';
 
@@ -78,6 +81,11 @@ export class OperationGate {
     if (estimate.kind === 'bad variables') return this.leaveToExecutor(scope, definition);
     const { cost } = estimate;
     const batch = request && this.batches.get(request);
+    const usage = scope.get(USAGE);
+    if (usage !== undefined) {
+      usage.batch = batch;
+      scope.set(UNSIZED_LISTS, new UnsizedLists(estimate.openLists));
+    }
     const error = this.checker.check(estimate, subject, operation, batch);
     const charges = budget !== undefined && cost.complexity > 0;
     // Variables that do not bear on the price are coerced only when the answer depends on them.

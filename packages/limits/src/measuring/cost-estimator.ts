@@ -24,6 +24,7 @@ import { PricingPass, type PlanStep } from './argument-cost.ts';
 import { NO_SELECTION, type SelectionPlan } from './cost-plan.ts';
 import { CostPlanner } from './cost-planner.ts';
 import { roundFigure, type Figures, type OperationCost } from './figures.ts';
+import type { OpenLists } from './open-lists.ts';
 
 /** Exact merging is exponential at worst, so the work is held to a line in the document's size. */
 const maxStepsFor = (tokens: number): number => 100_000 + 10 * tokens;
@@ -50,6 +51,7 @@ export interface Priced {
   /** Lists its fields if it is detailed. Their figures hold until it is priced again. */
   readonly root: SelectionPlan;
   readonly pass: PricingPass;
+  readonly openLists: OpenLists;
 }
 
 type Estimate =
@@ -64,6 +66,7 @@ interface Varying {
   readonly steps: readonly PlanStep[];
   readonly definitions: readonly VariableDefinitionNode[];
   readonly constantPass: PricingPass;
+  readonly openLists: OpenLists;
 }
 
 /** `@skip`, `@include` and `@defer` change what merges, so each setting of their variables has its own. */
@@ -110,7 +113,7 @@ export class CostEstimator {
     const pass = new PricingPass(variables, sent, outcome.constantPass);
     pass.context = subject.context;
     for (const step of outcome.steps) step.update(pass);
-    return priced(outcome.root, pass);
+    return priced(outcome.root, pass, outcome.openLists);
   }
 
   private planFor(subject: OperationToPrice, detailed: boolean, binds: boolean): Plan {
@@ -185,8 +188,9 @@ function makePlan(
   }
 
   const { size, pass, varying, variables } = planner;
+  const openLists = { prices, arguments: planner.openLists };
   if (!root.varies) {
-    const outcome = priced(root, pass);
+    const outcome = priced(root, pass, openLists);
     if (detailed && size <= maxKeptFor(tokens) / 2) return done(size, outcome);
     // Better to point at the whole operation than to plan a huge one again for each refusal.
     return done(0, { ...outcome, root: NO_SELECTION });
@@ -200,6 +204,7 @@ function makePlan(
     steps: varying.slice(),
     definitions,
     constantPass: pass,
+    openLists,
   });
 }
 
@@ -207,10 +212,15 @@ function dearerOf(a: Priced, b: Priced): Priced {
   const { root } = a.cost.complexity >= b.cost.complexity ? a : b;
   const pass = new PricingPass(undefined, undefined, a.pass);
   pass.fault ??= b.pass.fault;
-  return priced(root, pass, a.figures.atLeast(b.figures));
+  return priced(root, pass, a.openLists, a.figures.atLeast(b.figures));
 }
 
-function priced(root: SelectionPlan, pass: PricingPass, figures = root.figures): Priced {
+function priced(
+  root: SelectionPlan,
+  pass: PricingPass,
+  openLists: OpenLists,
+  figures = root.figures,
+): Priced {
   const cost = {
     depth: figures.depth,
     // A fault must not vanish below another formula or an assumed size of 0.
@@ -218,5 +228,5 @@ function priced(root: SelectionPlan, pass: PricingPass, figures = root.figures):
     nodes: roundFigure(figures.nodes),
     aliases: figures.aliases,
   };
-  return { kind: 'priced', cost, figures, root, pass };
+  return { kind: 'priced', cost, figures, root, pass, openLists };
 }

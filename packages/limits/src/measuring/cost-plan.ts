@@ -31,7 +31,7 @@ export class SelectionPlan implements PlanStep {
     let varies = false;
     for (const field of fields) {
       varies ||= field.varies;
-      if (field.relays || (sizedFields.length > 0 && sizedFields.includes(field.price.name))) {
+      if (field.isPageIn(sizedFields)) {
         (pages ??= []).push(field);
         for (const { selection } of field.branches) {
           this.pageSteps += 1 + (field.relays ? selection.pageSteps : 0);
@@ -83,8 +83,8 @@ export class FieldPlan implements PlanStep {
   /** Whether it hands a size from above to lists below it, as `results` does in `results { page }`. */
   readonly relays: boolean;
   readonly varies: boolean;
+  readonly argumentCost: ArgumentCost | undefined;
   figures = NOTHING;
-  private readonly argumentCost: ArgumentCost | undefined;
 
   constructor(
     price: FieldPrice,
@@ -118,6 +118,11 @@ export class FieldPlan implements PlanStep {
       pass,
     );
     if (this.price.introspects) this.figures = asIntrospection(this.figures);
+  }
+
+  /** Whether it takes its size from a field above, or leads to a list that does. */
+  isPageIn(sizedFields: readonly string[]): boolean {
+    return this.relays || (sizedFields.length > 0 && sizedFields.includes(this.price.name));
   }
 
   /** The size that its arguments ask for, or -1. */

@@ -29,6 +29,7 @@ export class CostPlanner {
   readonly varying: PlanStep[] = [];
   /** The variables that `varying` reads. */
   readonly variables = new Set<string>();
+  readonly openLists = new Map<FieldNode, ArgumentCost | undefined>();
   /** How many parts the plan has. */
   size = 0;
   private readonly prices: PriceList;
@@ -64,7 +65,10 @@ export class CostPlanner {
     for (const nodes of collector.collect(sets, type)) {
       const price = this.prices.priceOf(type, nodes[0].name.value);
       if (price === undefined) continue;
-      fields.push(this.field(price, nodes, pathsBelow(sizedFields, price.name)));
+      const field = this.field(price, nodes, pathsBelow(sizedFields, price.name));
+      fields.push(field);
+      if (!price.isOpenList || field.isPageIn(sizedFields)) continue;
+      for (const node of nodes) this.openLists.set(node, field.argumentCost);
     }
     plan = this.schedule(new SelectionPlan(fields, sizedFields, this.detailed));
     known.set(variant, plan);

@@ -14,6 +14,7 @@ import {
 import { annotationsOf } from './annotations.ts';
 import type { CostSettings } from './cost-options.ts';
 import { weighedInputs, type WeighedInput } from './input-weights.ts';
+import { returnsList } from './output-types.ts';
 import {
   ownPriceOf,
   withOwnSize,
@@ -47,6 +48,8 @@ export interface FieldPrice extends PricedArguments, Sizing {
   readonly rate: RateFunction | undefined;
   /** The names of the size arguments that the viewer can give. */
   readonly shownSizes: readonly string[];
+  /** Whether it is a list for which the schema declares no size. */
+  readonly isOpenList: boolean;
   /** Equal for two fields only if they cost the same in every operation. */
   readonly likeness: string;
 }
@@ -160,6 +163,8 @@ export class PriceList {
       .map((size) => size.name)
       .filter((size) => shown === field || findSizeArgument(shown, size));
     const coordinate = `${parent.name}.${name}`;
+    const isDeclared = isMeta || (listSizes ?? formula ?? own.multiplier) !== undefined;
+    const isOpenList = returnsList(field) && !isDeclared;
     return {
       name,
       ...this.asShown(args, shown.args),
@@ -175,10 +180,11 @@ export class PriceList {
       ...sizing,
       requiresOneSize: sizing.requiresOneSize && shownSizes.length > 0,
       shownSizes,
+      isOpenList,
       likeness:
         args.length > 0 || sizing.keyLists.length > 0 || formula || rate
           ? coordinate
-          : `${field.type}/${weight}/${sizing.defaultSize}/${sizing.sizedFields}/${sizing.holders}`,
+          : `${field.type}/${weight}/${sizing.defaultSize}/${sizing.sizedFields}/${sizing.holders}/${isOpenList}`,
     };
   }
 }
