@@ -4,6 +4,7 @@ import { useTimeout } from 'graphql-sluice/timeout';
 import { describe, expect, test } from 'vitest';
 import { collect, range } from '../support/async.ts';
 import { envelopHost, hosts, yogaHost } from '../support/hosts.ts';
+import { isFullMatrix } from '../support/matrix.ts';
 import { openShop, stopClock } from './shop.ts';
 
 const from = (name, version = '1') => ({
@@ -144,6 +145,28 @@ describe('bounds', () => {
     expect(clients).toHaveLength(200);
     expect(traces.map(({ id }) => id)).toEqual(range(7, 1105).toReversed());
   });
+
+  test("a snapshot has each operation's latest and slowest trace before a busy one's others", async () => {
+    const shop = openShop(envelopHost, { maxTraces: 5, spend: stopClock() });
+    shop.workMs = ({ id }) => id;
+    for (const id of [5, 700, 6]) await shop.execute(`query Quiet { work(id: ${id}) }`);
+    for (const id of range(50).toReversed()) await shop.execute(`query Busy { work(id: ${id}) }`);
+    expect(shop.snapshot().traces.map(({ durationMs }) => durationMs)).toEqual([1, 2, 50, 6, 700]);
+  });
+
+  test.runIf(isFullMatrix)(
+    'the operations that ran longest ago give up their traces when they are large',
+    async () => {
+      const shop = openShop(yogaHost, { maxTraces: 1, inspector: { allow: () => true } });
+      const fields = range(200).map((id) => `${'a'.repeat(190)}${id}: work`);
+      for (const id of range(300)) await shop.execute(`query Q${id} { ${fields} }`);
+      const { traces } = await (
+        await shop.yoga.fetch('http://localhost/inspector?data=overview')
+      ).json();
+      expect(traces.length).toBeLessThan(260);
+      expect(traces.map(({ id }) => id).slice(0, 200)).toEqual(range(200, 101).toReversed());
+    },
+  );
 
   test('cuts a huge operation down, and still counts all its fields', async () => {
     const shop = openShop(envelopHost);

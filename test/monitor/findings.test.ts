@@ -129,11 +129,13 @@ describe('onFinding', () => {
     expect(shop.snapshot().findings).toHaveLength(51);
   });
 
-  test("a finding's trace outlives the ring", async () => {
-    const shop = openShop(envelopHost, { maxTraces: 2 });
-    await shop.execute('{ items { stock } }');
+  test('a finding keeps its latest trace, and the one that was reported', async () => {
+    const shop = openShop(envelopHost, { maxTraces: 1 });
+    await shop.repeat(3, '{ items { stock } }');
     await shop.repeat(5, '{ work }');
-    expect(shop.snapshot().traces.map(({ id }) => id)).toEqual([6, 5, shop.findings[0].traceId]);
+    const { traces, findings } = shop.snapshot();
+    expect([shop.findings[0].traceId, findings[0].traceId]).toEqual([1, 3]);
+    expect(traces.map(({ id }) => id)).toEqual([8, 3, 1]);
   });
 
   test('its failure goes to onError and breaks no request', async () => {

@@ -35,6 +35,10 @@ export class Callers {
     return (this.seen = this.started.length);
   }
 
+  has(call: FieldCall): boolean {
+    return this.callers.has(call);
+  }
+
   /** Returns whether this is the field call's first backend call. */
   add(label: string, call: FieldCall, mark?: number, url?: URL): boolean {
     if (this.callers.has(call)) return false;

@@ -7,7 +7,7 @@ export {
   type HeldBackendCall,
   type HttpCalls,
 } from './held-backend-calls.ts';
-export { describeRequest, shortLabel } from './labels.ts';
+export { describeRequest, shortLabel, withoutIds } from './labels.ts';
 export { heardFrame, reportBackendCall, reportObservedBackendCall } from './report.ts';
 export { NO_RESOLVER, StrayBackendCalls } from './stray-backend-calls.ts';
 export { countedSpans, enclosingBackendCall, isSuppressed, isTelemetry } from './telemetry.ts';

@@ -19,16 +19,17 @@ function isId(segment: string): boolean {
   return segment.length >= 24 || /\d|[A-Z].*[A-Z].*[A-Z]/.test(segment);
 }
 
+export function withoutIds(path: string): string {
+  return path.replace(/[^/]+/g, (segment) => (isId(segment) ? ':id' : segment));
+}
+
 export function shortLabel(label: string): string {
   return label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL - 1)}…` : label;
 }
 
 /** `GET api.example.com/users/:id`. A URL's `host` and `pathname` leave out credentials and the query. */
 function httpLabel(method: string, { host, pathname }: URL, isGrpc: boolean): string {
-  const path = isGrpc
-    ? pathname
-    : pathname.replace(/[^/]+/g, (segment) => (isId(segment) ? ':id' : segment));
-  return shortLabel(`${method} ${host}${path}`);
+  return shortLabel(`${method} ${host}${isGrpc ? pathname : withoutIds(pathname)}`);
 }
 
 /** The path of a gRPC request names its method, and holds no id. */

@@ -2,6 +2,9 @@ import { BlindSpot, watchHttp, type HttpCalls } from '@sluice/backend-calls';
 import {
   clientOf,
   costOf,
+  reportError,
+  USAGE,
+  type Cost,
   type ErrorListener,
   type Observer,
   type Operation,
@@ -15,10 +18,14 @@ import { buildTrace } from './recording/build-trace.ts';
 import { Recorder, type Recording } from './recording/recorder.ts';
 import type { Finding } from './snapshot/finding.ts';
 import type { ClientIdentity } from './snapshot/identity.ts';
+import type { SuggestedLimits } from './snapshot/limits.ts';
 import type { MonitorSnapshot } from './snapshot/snapshot.ts';
 import { keepable } from './snapshot/text.ts';
 import type { MonitorTrace } from './snapshot/trace.ts';
-import { Statistics } from './stats/statistics.ts';
+import { FieldStatistics } from './stats/field-statistics.ts';
+import { LimitAdvisor } from './stats/limit-advisor.ts';
+import { Statistics, type OperationEntry } from './stats/statistics.ts';
+import { TraceStore } from './stats/trace-store.ts';
 
 interface Settings {
   readonly slowMs: number;
@@ -32,25 +39,29 @@ interface Settings {
 /** So many resolvers with no backend in sight are more than health checks. */
 const MANY_RESOLVERS = 1000;
 
+const NOTHING_PRICED =
+  "suggestLimits has no depth or complexity to go by, as no operation that ran was priced. Add useLimits({ mode: 'measure' }) to the plugins.";
+
 /** Everything that outlives an operation. */
 export class Monitor {
+  readonly limits = new LimitAdvisor();
   /** On Workers the time is 0 until a request runs. */
   private since = Date.now();
   private readonly statistics = new Statistics();
+  private readonly fieldStatistics = new FieldStatistics();
   private readonly detectors: DurationDetectors;
   private readonly log: FindingLog;
-  private readonly maxTraces: number;
-  private readonly ring: MonitorTrace[] = [];
+  private readonly store: TraceStore;
   private readonly httpCalls: HttpCalls;
   private readonly onError: ErrorListener | undefined;
   private readonly blindSpot = new BlindSpot('The monitor');
-  private traced = 0;
   private watchesHttp = false;
+  private hasUnpricedRuns = false;
 
   constructor({ slowMs, cooldownMs, maxTraces, httpCalls, onError, report }: Settings) {
     this.detectors = new DurationDetectors(slowMs);
     this.log = new FindingLog(cooldownMs, report);
-    this.maxTraces = maxTraces;
+    this.store = new TraceStore(maxTraces);
     this.httpCalls = httpCalls;
     this.onError = onError;
   }
@@ -58,9 +69,12 @@ export class Monitor {
   /** An operation that is not sampled is still counted and timed, but its fields are not. */
   observe(scope: OperationScope, isSampled: boolean): Observer {
     this.since ||= Date.now();
+    scope.set(USAGE, scope.get(USAGE) ?? { batch: undefined, unsizedLists: new Map() });
     const end = (outcome: Outcome, recording?: Recording): void =>
       this.add(scope, outcome, recording);
-    if (!isSampled || scope.isSubscription) return { end };
+    // Limits judge a subscription as it opens, whether or not an event follows.
+    if (scope.isSubscription) return { end, opened: () => this.addCost(scope) };
+    if (!isSampled) return { end };
     if (this.httpCalls && !this.watchesHttp) {
       this.watchesHttp = true;
       watchHttp();
@@ -73,18 +87,31 @@ export class Monitor {
     return this.blindSpot.notice;
   }
 
-  /** Shares its findings and traces with the monitor. */
-  view(): MonitorSnapshot {
+  /** Shares its findings and traces with the monitor. The inspector gets more of both. */
+  view(isForInspector = false): MonitorSnapshot {
+    const { store, log } = this;
+    const traces = new Set([
+      ...(isForInspector ? store.all() : store.selection()),
+      ...log.traces(),
+    ]);
     return {
       since: (this.since ||= Date.now()),
       ...this.statistics.figures(),
-      findings: this.log.findings(),
-      traces: this.traces(),
+      ...this.fieldStatistics.figures(),
+      findings: log.findings(isForInspector),
+      traces: [...traces].toSorted((a, b) => b.id - a.id),
     };
   }
 
   traces(): MonitorTrace[] {
-    return [...new Set([...this.ring, ...this.log.traces()])].toSorted((a, b) => b.id - a.id);
+    return [...this.store.all(), ...this.log.traces()];
+  }
+
+  suggestLimits(): SuggestedLimits {
+    if (this.hasUnpricedRuns && this.limits.largest === undefined) {
+      reportError(this.onError, new Error(NOTHING_PRICED));
+    }
+    return this.limits.suggest();
   }
 
   private add(scope: OperationScope, outcome: Outcome, recording: Recording | undefined): void {
@@ -93,31 +120,57 @@ export class Monitor {
     if (scope.isSubscription && !failed) return;
     const executed = scope.args !== undefined && !scope.refused && !scope.isSubscription;
     const client = identifyClient(scope.operation);
-    const operation = this.statistics.addOperation(scope.operation, client, {
+    const entry = this.statistics.entryOf(scope.operation);
+    const operation = entry.identity;
+    this.statistics.addRun(entry, client, {
       durationMs: executed ? scope.endedAt - scope.beganAt : undefined,
       failed,
       complexity: costOf(scope)?.complexity,
     });
-    let trace: MonitorTrace | undefined;
-    if (recording !== undefined) {
-      for (const row of recording.rows) this.statistics.addField(row);
-      this.checkSight(recording);
-      trace = buildTrace({ id: this.traced + 1, operation, client }, scope, outcome, recording);
-      this.ring[this.traced++ % this.maxTraces] = trace;
+    if (executed && !wasCutShort(scope)) {
+      if (scope.parent === undefined) this.addCost(scope, entry);
+      this.limits.addLists(scope.get(USAGE)!);
     }
-    if (!executed) return;
-    const symptoms = [
-      ...(recording ? findNPlusOne(recording) : []),
-      ...this.detectors.examine(scope, outcome, operation, trace),
-    ];
-    for (const symptom of symptoms) this.log.add(symptom, operation, trace);
+
+    const { symptoms, offenders } = findNPlusOne(recording);
+    const head = { id: this.store.nextId, operation, client };
+    const trace = recording && buildTrace(head, scope, outcome, recording, offenders);
+    if (executed) symptoms.push(...this.detectors.examine(scope, outcome, operation, trace));
+    if (recording && trace) {
+      this.store.add(trace, symptoms.length > 0);
+      this.fieldStatistics.add(recording);
+      this.checkSight(recording);
+    }
+    for (const symptom of symptoms) {
+      entry.addSymptom(symptom);
+      this.log.add(symptom, operation, trace);
+    }
+  }
+
+  private addCost(scope: OperationScope, entry?: OperationEntry): void {
+    const cost = costOf(scope);
+    if (cost === undefined) this.hasUnpricedRuns = true;
+    if (cost === undefined || isBeyondPricing(cost)) return;
+    (entry ?? this.statistics.entryOf(scope.operation)).addCost(cost);
+    this.limits.addCost(cost, scope.get(USAGE)!);
   }
 
   private checkSight({ rows, batches, strayCalls }: Recording): void {
-    this.blindSpot.add(0, strayCalls > 0 || batches.some(({ backendCalls }) => backendCalls > 0));
+    const hasCalls = strayCalls > 0 || batches.some(({ backendCalls }) => backendCalls > 0);
+    this.blindSpot.add(0, hasCalls);
     for (const row of rows) this.blindSpot.add(row.calls, row.backendCalls > 0);
     this.blindSpot.tellAfter(MANY_RESOLVERS, this.onError);
   }
+}
+
+/** A client that leaves may have been waiting for a runaway operation. */
+function wasCutShort({ deadline, quota, isAbandoned }: OperationScope): boolean {
+  return deadline?.hasExpired === true || quota?.error !== undefined || isAbandoned;
+}
+
+/** As when a complexity function throws. A limit that admitted it would admit everything. */
+function isBeyondPricing({ complexity }: Cost): boolean {
+  return complexity >= Number.MAX_SAFE_INTEGER;
 }
 
 function identifyClient(operation: Operation): ClientIdentity {

@@ -15,6 +15,7 @@ import { createHandler } from './inspector/handler.ts';
 import { serveInspector, type InspectorOptions } from './inspector/serve.ts';
 import { Monitor } from './monitor.ts';
 import type { Finding } from './snapshot/finding.ts';
+import type { SuggestedLimits } from './snapshot/limits.ts';
 import type { MonitorSnapshot } from './snapshot/snapshot.ts';
 
 export interface MonitorOptions<Context = unknown> extends PluginOptions<Context> {
@@ -29,7 +30,10 @@ export interface MonitorOptions<Context = unknown> extends PluginOptions<Context
    * others are still counted, timed and judged by their duration.
    */
   sampleRate?: PerOperation<number, Context>;
-  /** How many recent traces are kept. Default 100. */
+  /**
+   * How many recent traces are kept, and how many a snapshot has beside those of findings. The
+   * inspector also has the slowest and the latest of every operation. Default 100.
+   */
   maxTraces?: number;
   /**
    * Whether the requests of `fetch` and `node:http` count as backend calls. A function picks them by
@@ -41,8 +45,13 @@ export interface MonitorOptions<Context = unknown> extends PluginOptions<Context
 }
 
 export type MonitorPlugin = SluicePlugin & {
-  /** A copy of the figures, the findings and the recent traces. */
+  /** A copy of the figures, the findings and the traces. */
   snapshot(): MonitorSnapshot;
+  /**
+   * Limits that admit the traffic seen, with headroom. Operations that were refused, timed out or
+   * abandoned do not count. It needs `useLimits`, which may be in `mode: 'measure'`.
+   */
+  suggestLimits(): SuggestedLimits;
   /**
    * Serves the inspector where Express, Fastify or `node:http` routes to it, behind `allow`. Without
    * the `inspector` option it serves nothing.
@@ -101,5 +110,6 @@ export function useMonitor<Context = unknown>(
     ...served?.yogaHooks,
     handler: createHandler(served, onError),
     snapshot: () => structuredClone(monitor.view()),
+    suggestLimits: () => monitor.suggestLimits(),
   };
 }

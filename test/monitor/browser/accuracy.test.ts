@@ -37,7 +37,7 @@ for (const engine of engines) {
           '40.0 ms',
           0,
         ]);
-        expect((await download(page)).slices[0].dur).toBe(40_000);
+        expect((await download(page))[0].dur).toBe(40_000);
 
         const other = await visit(link);
         await expectSoon(() => other.textContent('#trace .note')).toContain(
@@ -49,7 +49,7 @@ for (const engine of engines) {
         await follow(page, 'Q Page');
         await expectSoon(() => durationIn(page)).toBe('10.0 ms');
         expect(await page.locator('#old').count()).toBe(0);
-        expect((await download(page)).slices[0].dur).toBe(10_000);
+        expect((await download(page))[0].dur).toBe(10_000);
       });
 
       test('the Fields and Loaders tabs agree with the trace', async () => {
@@ -150,18 +150,22 @@ for (const engine of engines) {
           },
           { plugins: [useLimits({ mode: 'measure' })] },
         );
+        async function retype(label, text) {
+          await page.getByLabel(label).press('ControlOrMeta+a');
+          await page.keyboard.type(text);
+        }
         await follow(page, 'Limits');
         const snippet = await page.textContent('#snippet');
         expect(snippet).toMatch(
           /maxDepth: 6,.*\n.*maxComplexity: 92,[^]*Query.eager @listSize\(assumedSize: 12\)/,
         );
         expect(await page.textContent('#verdict')).toBe('Would refuse runs of 0 of 2 operations.');
-        await page.getByLabel('maxComplexity').fill('50');
+        await retype('maxComplexity', '50');
         expect(await cellsIn(page)).toEqual([
           ['QCheap', '2', '2', '2', '3', '61', '61', 'At times'],
           ['QDeepN+1', '4', '4', '4', '4', '4', '4', 'No'],
         ]);
-        await page.getByLabel('maxDepth').fill('3');
+        await retype('maxDepth', '3');
         expect((await cellsIn(page)).map((row) => row.at(-1))).toEqual(['Mostly', 'At times']);
 
         await page.getByText('Copy').click();

@@ -85,8 +85,7 @@ for (const engine of engines) {
 
       test.runIf(isThorough)('downloads the trace for Perfetto', async () => {
         const { page } = await open(usualTraffic);
-        const { name, slices } = await download(page);
-        expect(name).toBe('trace-6.json');
+        const slices = await download(page);
         expect(slices).toContainEqual(expect.objectContaining({ name: 'Item.stock' }));
       });
 

@@ -36,7 +36,7 @@ for (const engine of engines) {
         await expectSoon(() => durationIn(page)).toBe('6.0 ms');
         await follow(page, 'Slowest');
         await expectSoon(() => durationIn(page)).toBe('700 ms');
-        expect((await download(page)).slices[0].dur).toBe(700_000);
+        expect((await download(page))[0].dur).toBe(700_000);
       });
 
       test('a run that is listed can be opened, and one that was opened shared, however busy the server', async () => {

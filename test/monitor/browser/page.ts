@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { chromium, firefox } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { isGraphql17, yogaHost } from '../../support/hosts.ts';
 import { listen } from '../../support/http.ts';
 import { isFullMatrix } from '../../support/matrix.ts';
@@ -21,9 +22,6 @@ const QUIET = [
   '--disable-sync',
 ];
 
-// Firefox has no command for these.
-const NO_EMULATION = { colorScheme: null, reducedMotion: null, forcedColors: null, contrast: null };
-
 /** The page is the same on every graphql, and each test takes about a second. */
 export const isThorough = isFullMatrix && !isGraphql17;
 
@@ -34,7 +32,8 @@ export const engines = [
     args: QUIET,
     executablePath: onPath('chromium', 'chromium-browser'),
   },
-  // With this channel Playwright drives an ordinary Firefox, over WebDriver BiDi.
+  // With this channel Playwright drives an ordinary Firefox, over WebDriver BiDi. From 1.65 on
+  // it sends a command that Firefox 153 ESR lacks.
   {
     name: 'Firefox',
     type: firefox,
@@ -42,6 +41,8 @@ export const engines = [
     executablePath: onPath('firefox-esr', 'firefox'),
   },
 ].slice(0, isThorough ? 2 : 1);
+
+let downloadsPath;
 
 export const expectSoon = (read) => expect.poll(read, { timeout: 20_000 });
 
@@ -58,12 +59,16 @@ export async function usualTraffic(shop) {
 export function useBrowser({ type, name: _, ...launchOptions }) {
   let browser;
   beforeAll(async () => {
-    browser = await type.launch(launchOptions);
+    downloadsPath = mkdtempSync(join(tmpdir(), 'sluice-downloads-'));
+    browser = await type.launch({ ...launchOptions, downloadsPath });
   });
-  afterAll(() => browser?.close());
+  afterAll(async () => {
+    await browser?.close();
+    rmSync(downloadsPath, { recursive: true });
+  });
 
   async function visit(address, pageOptions) {
-    const page = await browser.newPage({ ...NO_EMULATION, ...pageOptions });
+    const page = await browser.newPage(pageOptions);
     const { origin } = new URL(address);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.message));
@@ -129,11 +134,13 @@ export const cellsIn = (page) =>
     rows.map((row) => [...row.cells].map((cell) => cell.textContent)),
   );
 
+/** Reads the folder, as Firefox reports no download of a blob. */
 export async function download(page) {
-  const [file] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByText('Download').click(),
-  ]);
-  const { traceEvents } = JSON.parse(readFileSync(await file.path(), 'utf8'));
-  return { name: file.suggestedFilename(), slices: traceEvents.filter(({ ph }) => ph === 'X') };
+  const before = readdirSync(downloadsPath);
+  await page.getByText('Download').click();
+  return vi.waitFor(() => {
+    const name = readdirSync(downloadsPath).find((one) => !before.includes(one));
+    const { traceEvents } = JSON.parse(readFileSync(join(downloadsPath, name), 'utf8'));
+    return traceEvents.filter(({ ph }) => ph === 'X');
+  }, 20_000);
 }

@@ -101,6 +101,6 @@ function axisFor(durationMs: number): { step: number; ticks: number[] } {
   const rough = durationMs / 7 || 1;
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * ([1, 2, 5].find((factor) => unit * factor >= rough) ?? 10);
-  const length = Math.ceil((durationMs * 0.95) / step);
+  const length = Math.ceil((durationMs * 0.88) / step);
   return { step, ticks: Array.from({ length }, (_, index) => +(index * step).toPrecision(3)) };
 }

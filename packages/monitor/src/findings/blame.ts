@@ -18,14 +18,12 @@ export function blame(trace: MonitorTrace | undefined): Culprit[] {
 
 function suspectsIn(trace: MonitorTrace): Culprit[] {
   return [
-    ...trace.fields.map(({ field, calls, selfMs, working }): Culprit => {
-      // The spans of many quick calls also cover the gaps between them.
-      const ms = Math.min(selfMs, lengthOf(working));
-      return { kind: 'field', name: field, ms: rounded(ms), count: calls };
+    ...trace.fields.map(({ field, calls, workingMs }): Culprit => {
+      return { kind: 'field', name: field, ms: workingMs, count: calls };
     }),
-    ...trace.batches.map(({ loader, count, spans, fields }): Culprit => {
+    ...trace.batches.map(({ loader, count, elapsedMs, fields }): Culprit => {
       const waiting = [...new Set(fields.map((index) => trace.fields[index].field))];
-      return { kind: 'batch', name: loader, ms: rounded(lengthOf(spans)), count, fields: waiting };
+      return { kind: 'batch', name: loader, ms: elapsedMs, count, fields: waiting };
     }),
     ...trace.phases
       .filter(({ name }) => name !== 'execute')

@@ -7,10 +7,16 @@ import { RecentMap } from '../stats/recent-map.ts';
 const MAX_OF_KIND = 50;
 const MAX_REPORTS_OF_KIND_A_MINUTE = 10;
 
+/** `freeText` stands for the statement of an N+1, in the inspector alone. */
+export type Sighting = Symptom & { freeText?: string | null };
+
 interface Entry {
   finding: Finding | undefined;
+  freeText: Sighting['freeText'];
   /** Kept for as long as the finding, however fast the ring of traces turns. */
   trace: MonitorTrace | undefined;
+  /** The one whose id `onFinding` was last given, which may stand in a log by now. */
+  reportedTrace: MonitorTrace | undefined;
   reportedAt: number;
 }
 
@@ -43,14 +49,17 @@ export class FindingLog {
     this.report = report;
   }
 
-  add(symptom: Symptom, operation: OperationIdentity, trace: MonitorTrace | undefined): void {
+  add(sighting: Sighting, operation: OperationIdentity, trace: MonitorTrace | undefined): void {
+    const { freeText, ...symptom } = sighting;
     const shelf = this.shelves[symptom.kind];
     // An N+1 is mended in its field, whichever operations show it.
     const key =
       symptom.kind === 'n+1' ? `${symptom.field} ${symptom.loader ?? ''}` : operation.fingerprint;
     const entry = shelf.entries.use(key, () => ({
       finding: undefined,
+      freeText,
       trace: undefined,
+      reportedTrace: undefined,
       reportedAt: -Infinity,
     }));
     const known = entry.finding;
@@ -60,21 +69,29 @@ export class FindingLog {
         ? known
         : { ...symptom, operation, traceId: trace?.id ?? null };
     entry.finding = { ...evidence, occurrences: (known?.occurrences ?? 0) + 1, seenAt: Date.now() };
+    entry.freeText = freeText;
     entry.trace = trace ?? entry.trace;
     const at = now();
     if (at - entry.reportedAt < this.cooldownMs || !shelf.mayReport(at)) return;
     entry.reportedAt = at;
+    entry.reportedTrace = entry.trace;
     this.report(structuredClone(entry.finding));
   }
 
-  findings(): Finding[] {
+  findings(withFreeText: boolean): Finding[] {
     return this.entries()
-      .map((entry) => entry.finding!)
+      .map(({ finding, freeText }) =>
+        withFreeText && freeText && finding?.kind === 'n+1'
+          ? { ...finding, statement: freeText }
+          : finding!,
+      )
       .toSorted((a, b) => b.seenAt - a.seenAt);
   }
 
   traces(): MonitorTrace[] {
-    return this.entries().flatMap((entry) => entry.trace ?? []);
+    return this.entries().flatMap(({ trace, reportedTrace }) =>
+      [trace ?? [], reportedTrace ?? []].flat(),
+    );
   }
 
   private entries(): Entry[] {

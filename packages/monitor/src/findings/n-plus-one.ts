@@ -1,7 +1,9 @@
 import { NO_RESOLVER } from '@sluice/backend-calls';
+import type { Labels } from '../recording/labels.ts';
 import type { Recording } from '../recording/recorder.ts';
 import type { LoaderUse, Place, Row } from '../recording/rows.ts';
-import type { Symptom } from '../snapshot/finding.ts';
+import type { Sighting } from './finding-log.ts';
+import { repeatedIn } from './statement.ts';
 
 /** From this many items on, a call for each is a pattern. */
 const MIN_ITEMS = 3;
@@ -10,26 +12,36 @@ const MIN_SPLITS = 5;
 /** Fewer steps than this may be a chain in which each needs the one before, or a transaction. */
 const MIN_LOOP = 8;
 
-export function findNPlusOne({ rows, strayCalls }: Recording): Symptom[] {
-  const symptoms: Symptom[] = [];
+export function findNPlusOne(recording: Recording | undefined): {
+  symptoms: Sighting[];
+  offenders: Set<Row>;
+} {
+  const symptoms: Sighting[] = [];
+  const offenders = new Set<Row>();
+  if (recording === undefined) return { symptoms, offenders };
+  const { rows, strayCalls, strayLabels, batchLabels } = recording;
+  function add(row: Row, symptom: Sighting | undefined): void {
+    if (symptom === undefined) return;
+    symptoms.push(symptom);
+    offenders.add(row);
+  }
   for (const row of rows) {
-    const unbatched = !row.batchesItself && unbatchedCalls(row);
-    if (unbatched) symptoms.push(unbatched);
+    if (!row.batchesItself) add(row, unbatchedCalls(row));
     for (const [loader, use] of row.loaders ?? []) {
-      const split = splitBatches(row, loader, use);
-      if (split) symptoms.push(split);
+      add(row, splitBatches(row, loader, use, batchLabels.get(loader)));
     }
   }
-  if (strayCalls >= MIN_LOOP) symptoms.push(stray(strayCalls));
-  return symptoms;
+  if (strayCalls >= MIN_LOOP) symptoms.push(stray(strayCalls, strayLabels));
+  return { symptoms, offenders };
 }
 
-function stray(calls: number): Symptom {
+function stray(calls: number, labels: Labels | undefined): Sighting {
   return {
     kind: 'n+1',
     field: NO_RESOLVER,
     loader: null,
     calls,
+    ...repeatedIn(labels),
     message: `${calls} backend calls were made outside any resolver or batch.`,
     advice:
       'Look in getters, resolveType, isTypeOf and async generators, and move the call into the fetch of a defineLoader.',
@@ -45,7 +57,8 @@ function shortcutFor(field: string, type: string): string {
   return `With Drizzle or Kysely, load.${verb} may be all it takes.`;
 }
 
-function unbatchedCalls({ field, type, callers, items, backendCalls }: Row): Symptom | undefined {
+function unbatchedCalls(row: Row): Sighting | undefined {
+  const { field, type, callers, items, backendCalls } = row;
   const isCalledForEach = callers >= MIN_ITEMS;
   const loopsOverItsList = items >= MIN_LOOP && backendCalls >= items;
   if (!isCalledForEach && !loopsOverItsList) return undefined;
@@ -54,6 +67,7 @@ function unbatchedCalls({ field, type, callers, items, backendCalls }: Row): Sym
     field,
     loader: null,
     calls: backendCalls,
+    ...repeatedIn(row.labels),
     message: `${field} made ${backendCalls} backend calls for ${isCalledForEach ? callers : items} items, outside any batch.`,
     advice: isCalledForEach
       ? `Move the call into the fetch of a defineLoader, and resolve the field with loader.field or loader.load. ${shortcutFor(field, type)}`
@@ -61,7 +75,12 @@ function unbatchedCalls({ field, type, callers, items, backendCalls }: Row): Sym
   };
 }
 
-function splitBatches(row: Row, loader: string, use: LoaderUse): Symptom | undefined {
+function splitBatches(
+  row: Row,
+  loader: string,
+  use: LoaderUse,
+  labels: Labels | undefined,
+): Sighting | undefined {
   const { batches, keys } = use;
   const excused = fullBatchesAbove(row.place);
   const waves = use.waves - excused;
@@ -72,6 +91,7 @@ function splitBatches(row: Row, loader: string, use: LoaderUse): Symptom | undef
     field: row.field,
     loader,
     calls: batches,
+    ...repeatedIn(labels),
     message: `Loader "${loader}" needed ${batches} batches for the ${keys} keys of ${row.field}.`,
     advice: isScattered
       ? 'Load before any other await or raise maxWaitMs, keep what differs by item in the key and out of loader.for, and check that useLoaders is enabled.'

@@ -1,17 +1,8 @@
 import { createHash } from 'node:crypto';
-import { APP } from './browser/app.ts';
-import { DOM } from './browser/dom.ts';
-import { MARKUP } from './browser/markup.ts';
-import { PANELS } from './browser/panels.ts';
-import { STYLE } from './browser/style.ts';
-import { WATERFALL } from './browser/waterfall.ts';
+import { SCRIPT, STYLE } from './page.generated.ts';
 
-/**
- * The page is the same for everyone and holds no data. Its script is kept as text, so that no
- * bundler rewrites it and no file is read.
- */
+/** The page is the same for everyone and holds no data. */
 export function renderPage(): { html: string; policy: string } {
-  const script = `${DOM}${PANELS}${WATERFALL}${APP}`;
   const html = `<!doctype html>
 <html lang="en">
 <head>
@@ -22,11 +13,15 @@ export function renderPage(): { html: string; policy: string } {
 <link rel="icon" href="data:,">
 <style>${STYLE}</style>
 </head>
-<body>${MARKUP}<script type="module">${script}</script></body>
+<body>
+<noscript><p class="problem">The inspector needs JavaScript.</p></noscript>
+<div id="app"></div>
+<script type="module">${SCRIPT}</script>
+</body>
 </html>`;
   const policy = [
     "default-src 'none'",
-    `script-src ${hashSource(script)}`,
+    `script-src ${hashSource(SCRIPT)}`,
     `style-src ${hashSource(STYLE)}`,
     "connect-src 'self'",
     'img-src data:',

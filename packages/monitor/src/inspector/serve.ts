@@ -1,8 +1,7 @@
 import { assertOptions, is, reportError, type ErrorListener } from '@sluice/core';
-import type { MonitorSnapshot } from '../snapshot/snapshot.ts';
-import type { MonitorTrace } from '../snapshot/trace.ts';
 import { toChromeTrace } from './chrome-trace.ts';
 import { renderPage } from './page.ts';
+import { Reader, type Monitored } from './reader.ts';
 
 export interface InspectorOptions {
   /** Where Yoga serves the page, and `handler` if it is mounted with no path. Default `/inspector`. */
@@ -12,12 +11,6 @@ export interface InspectorOptions {
    * such as a login challenge, is sent in place of the 403. A throw refuses, and goes to `onError`.
    */
   allow: (request: Request) => boolean | Response | Promise<boolean | Response>;
-}
-
-interface MonitorReader {
-  view(): MonitorSnapshot;
-  traces(): MonitorTrace[];
-  notice(): string | undefined;
 }
 
 interface Visit {
@@ -71,13 +64,14 @@ const HEADERS = {
 
 /** The page and its data share one path, so that one rule in a proxy covers both. */
 export function serveInspector(
-  monitor: MonitorReader,
+  monitor: Monitored,
   options: InspectorOptions,
   onError: ErrorListener | undefined,
 ): Inspector {
   assertOptions("useMonitor's inspector", options, RULES, ['allow']);
   const { allow } = options;
   const path = (options.path ?? '/inspector').replace(/\/$/, '');
+  const reader = new Reader(monitor);
   let endpoint = '/graphql';
 
   async function respond({ request, url, fetchAPI }: Visit): Promise<Response> {
@@ -85,7 +79,7 @@ export function serveInspector(
     try {
       const verdict = !isFromAnotherSite(request) && (await allow(request));
       if (isResponse(verdict)) return verdict;
-      if (verdict === true) reply = answer(monitor, endpoint, request.method, url.searchParams);
+      if (verdict === true) reply = answer(reader, endpoint, request.method, url.searchParams);
     } catch (error) {
       reportError(onError, error);
     }
@@ -126,12 +120,7 @@ function isResponse(value: unknown): value is Response {
   return typeof (value as Response | undefined)?.headers?.get === 'function';
 }
 
-function answer(
-  monitor: MonitorReader,
-  endpoint: string,
-  method: string,
-  query: URLSearchParams,
-): Reply {
+function answer(reader: Reader, endpoint: string, method: string, query: URLSearchParams): Reply {
   if (method !== 'GET' && method !== 'HEAD') {
     return text(405, 'The inspector can only be read.', { allow: 'GET, HEAD' });
   }
@@ -141,24 +130,18 @@ function answer(
     const headers = { 'content-type': 'text/html; charset=utf-8' };
     return { status: 200, body: html, headers: { ...headers, 'content-security-policy': policy } };
   }
-  if (wanted === 'overview') return json({ ...overviewOf(monitor), endpoint });
+  if (wanted === 'overview') return json(reader.overview(endpoint));
   if (wanted !== 'trace' && wanted !== 'chrome-trace') {
     return text(400, '"data" must be "overview", "trace" or "chrome-trace".');
   }
-  const trace = monitor.traces().find(({ id }) => `${id}` === query.get('id'));
+  if ((query.get('monitor') ?? reader.id) !== reader.id) {
+    return text(410, 'The trace is from before the server restarted, or from another process.');
+  }
+  const trace = reader.open(query.get('id') ?? '');
   if (trace === undefined) return text(404, 'There is no such trace, or it is no longer kept.');
   if (wanted === 'trace') return json(trace);
   const disposition = `attachment; filename="trace-${trace.id}.json"`;
   return json(toChromeTrace(trace), { 'content-disposition': disposition });
-}
-
-/** The snapshot, with only enough of each trace to list it. */
-function overviewOf(monitor: MonitorReader): object {
-  const view = monitor.view();
-  const traces = view.traces.map(({ id, operation, startedAt, durationMs, errors }) => {
-    return { id, fingerprint: operation.fingerprint, startedAt, durationMs, errors };
-  });
-  return { ...view, traces, notice: monitor.notice() };
 }
 
 /** A refusal that is made before `allow` can be asked. */

@@ -1,11 +1,14 @@
 import { costOf, toEpochMs, type Outcome, type OperationScope } from '@sluice/core';
 import { keepable, rounded } from '../snapshot/text.ts';
-import type { MonitorTrace, TracePhase, TraceSpan } from '../snapshot/trace.ts';
+import type { MonitorTrace, TraceField, TracePhase, TraceSpan } from '../snapshot/trace.ts';
 import type { Recording } from './recorder.ts';
-import { lengthOf, type Spans } from './spans.ts';
+import type { Row } from './rows.ts';
+import { folded, lengthOf, without, type Span } from './spans.ts';
+import { elapsedIn, type Timeline } from './timeline.ts';
 
 const MAX_FIELDS = 200;
 const MAX_BATCHES = 50;
+const MAX_SPANS = 24;
 const MAX_ERROR_CODES = 5;
 const ERROR_CODE = /^[A-Z][A-Z\d_]{0,63}$/;
 
@@ -14,14 +17,18 @@ export function buildTrace(
   scope: OperationScope,
   outcome: Outcome,
   recording: Recording,
+  offenders: ReadonlySet<Row>,
 ): MonitorTrace {
   const origin = scope.beganAt;
   const spanOf = (from: number, to: number): TraceSpan => [
     rounded(Math.max(0, from - origin)),
     rounded(Math.max(0, to - origin)),
   ];
-  const spansOf = (spans: Spans): TraceSpan[] => spans.merged().map((span) => spanOf(...span));
-  const rows = heaviest(recording.rows, MAX_FIELDS, (row) => row.selfMs + row.waitMs);
+  const spansOf = (spans: Span[]): TraceSpan[] =>
+    folded(spans, MAX_SPANS).map((span) => spanOf(...span));
+  const rows = heaviest(recording.rows, MAX_FIELDS, (row) =>
+    offenders.has(row) ? Number.MAX_VALUE : row.timeline.selfMs + row.timeline.waitMs,
+  );
   const batches = heaviest(recording.batches, MAX_BATCHES, (row) => lengthOf(row.spans.merged()));
   return {
     id: head.id,
@@ -32,17 +39,17 @@ export function buildTrace(
     complexity: costOf(scope)?.complexity ?? null,
     errors: outcome.errors.length + (outcome.error === undefined ? 0 : 1),
     errorCodes: errorCodesOf(outcome),
-    phases: timeline(scope, spanOf),
+    phases: phasesOf(scope, spanOf),
     fields: rows.map((row) => ({
       path: keepable(row.place.path),
       field: row.field,
       calls: row.calls,
       errors: row.errors,
-      selfMs: rounded(row.selfMs),
-      waitMs: rounded(row.waitMs),
+      ...timesOf(row.timeline),
       backendCalls: row.backendCalls,
-      working: spansOf(row.working),
-      waiting: spansOf(row.waiting),
+      isNPlusOne: offenders.has(row),
+      working: spansOf(workToDraw(row.timeline)),
+      waiting: spansOf(row.timeline.waiting),
     })),
     batches: batches.map((batch) => ({
       loader: batch.loader,
@@ -50,17 +57,44 @@ export function buildTrace(
       keys: batch.keys,
       errors: batch.errors,
       backendCalls: batch.backendCalls,
-      spans: spansOf(batch.spans),
+      elapsedMs: rounded(lengthOf(batch.spans.merged())),
+      spans: spansOf(batch.spans.merged()),
       fields: batch.waiting
         .map((row) => rows.indexOf(row))
         .filter((index) => index >= 0)
         .toSorted((a, b) => a - b),
     })),
+    backendCalls: [...recording.rows, ...recording.batches].reduce(
+      (sum, row) => sum + row.backendCalls,
+      recording.strayCalls,
+    ),
     dropped: recording.rows.length - rows.length + recording.batches.length - batches.length,
   };
 }
 
-function timeline(
+function timesOf(
+  timeline: Timeline,
+): Pick<TraceField, 'selfMs' | 'waitMs' | 'workingMs' | 'waitingMs'> {
+  const { workingMs, waitingMs } = elapsedIn([timeline]);
+  return {
+    selfMs: rounded(timeline.selfMs),
+    waitMs: rounded(timeline.waitMs),
+    workingMs: rounded(workingMs),
+    waitingMs: rounded(waitingMs),
+  };
+}
+
+/** Where joining many short spans would paint over more waiting than there is work, some are left out. */
+function workToDraw({ working, waiting }: Timeline): Span[] {
+  const joined = folded(working, MAX_SPANS);
+  if (joined === working || waiting.length === 0) return joined;
+  const gaps = without(joined, working);
+  const paintedOver = lengthOf(gaps) - lengthOf(without(gaps, waiting));
+  if (paintedOver <= lengthOf(working)) return joined;
+  return [...heaviest(working, MAX_SPANS, ([from, to]) => to - from)];
+}
+
+function phasesOf(
   scope: OperationScope,
   spanOf: (from: number, to: number) => TraceSpan,
 ): TracePhase[] {

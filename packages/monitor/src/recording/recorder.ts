@@ -1,7 +1,6 @@
 import {
   Callers,
   HeldBackendCalls,
-  StrayBackendCalls,
   type HeldBackendCall,
   type HttpCalls,
 } from '@sluice/backend-calls';
@@ -15,11 +14,13 @@ import type {
   Reporter,
   Scope,
 } from '@sluice/core';
+import { Labels } from './labels.ts';
 import { Rows, type Row } from './rows.ts';
-import { Spans } from './spans.ts';
+import { Spans, type Span } from './spans.ts';
+import { Wakes } from './wakes.ts';
 
 /** The batches of one loader that the same fields waited for, folded. */
-interface BatchRow {
+export interface BatchRow {
   readonly loader: string;
   readonly waiting: readonly Row[];
   readonly spans: Spans;
@@ -34,9 +35,12 @@ export interface Recording {
   readonly batches: readonly BatchRow[];
   /** The backend calls outside any resolver or batch. */
   readonly strayCalls: number;
+  readonly strayLabels: Labels | undefined;
+  /** By loader. */
+  readonly batchLabels: ReadonlyMap<string, Labels>;
 }
 
-/** Folds the events of one scope as they come. It hands on no key, argument or label. */
+/** Folds the events of one scope as they come. It hands on no key or argument. */
 export class Recorder implements Observer {
   private readonly scope: Scope;
   private readonly deliver: (outcome: Outcome, recording: Recording) => void;
@@ -46,7 +50,12 @@ export class Recorder implements Observer {
   private readonly held: HeldBackendCalls;
   /** The batches that are out, each with the number of its backend calls. */
   private readonly out = new Map<BatchFrame, number>();
-  private readonly strayCalls = new StrayBackendCalls();
+  private strayCalls = 0;
+  private strayLabels: Labels | undefined = undefined;
+  private readonly batchLabels = new Map<string, Labels>();
+  private readonly wakes = new Wakes();
+  /** When a resolver had the thread. */
+  private readonly running = new Spans();
 
   constructor(
     scope: Scope,
@@ -66,7 +75,7 @@ export class Recorder implements Observer {
     if (this.scope.ended) return;
     this.callers.end(call);
     this.countAll(this.held.release(call));
-    this.rows.ofCall(call).add(call, call.endedAt);
+    this.addCall(call, call.endedAt, this.wakes.waitOf(call));
   }
 
   batchStart(batch: BatchFrame): void {
@@ -77,12 +86,13 @@ export class Recorder implements Observer {
     if (this.scope.ended) return;
     this.countAll(this.held.release(batch));
     this.addBatch(batch, batch.endedAt);
+    this.wakes.add(batch);
   }
 
   backendCall(label: string, frame: Frame, reporter: Reporter): void {
     if (this.scope.ended) return;
     this.held.reportedBy(reporter, frame);
-    this.count(label, frame);
+    this.count(label, frame)?.add(label, reporter === 'recordCall');
   }
 
   observedCall(call: ObservedCall): void {
@@ -93,31 +103,48 @@ export class Recorder implements Observer {
   end(outcome: Outcome): void {
     const { endedAt } = this.scope;
     this.countAll(this.held.releaseAll());
-    for (const call of this.callers.started)
-      if (!call.ended) this.rows.ofCall(call).add(call, endedAt);
+    for (const call of this.callers.started) if (!call.ended) this.addCall(call, endedAt);
     for (const call of this.callers.batching()) this.rows.ofCall(call).batchesItself = true;
     for (const batch of this.out.keys()) this.addBatch(batch, endedAt);
+    const rows = this.rows.list();
+    const running = this.running.merged();
+    for (const { timeline } of rows) timeline.finish(running);
+    const { strayCalls, strayLabels, batchLabels } = this;
     const batches = [...this.batchRows.values()];
-    this.deliver(outcome, { rows: this.rows.list(), batches, strayCalls: this.strayCalls.total });
+    this.deliver(outcome, { rows, batches, strayCalls, strayLabels, batchLabels });
+  }
+
+  private addCall(call: FieldCall, endedAt: number, borrowedWait?: Span): void {
+    const row = this.rows.ofCall(call);
+    const callsBackend = row.callers > 0 && this.callers.has(call);
+    row.add(call);
+    row.timeline.add(call, endedAt, callsBackend, callsBackend ? undefined : borrowedWait);
+    if (call.returnedAt > call.startedAt) this.running.add(call.startedAt, call.returnedAt);
   }
 
   private countAll(calls: readonly HeldBackendCall[]): void {
     for (const { observed, mark } of calls) {
-      this.count(observed.label, observed.frame, mark, observed.url);
+      this.count(observed.label, observed.frame, mark, observed.url)?.add(observed.label, false);
     }
   }
 
-  private count(label: string, frame: Frame, mark?: number, url?: URL): void {
-    if (frame.kind === 'batch') {
-      const calls = this.out.get(frame);
-      if (calls !== undefined) this.out.set(frame, calls + 1);
-    } else if (frame.kind === 'field') {
+  /** Returns where its label belongs. */
+  private count(label: string, frame: Frame, mark?: number, url?: URL): Labels | undefined {
+    if (frame.kind === 'field') {
       const row = this.rows.ofCall(frame);
       row.backendCalls++;
       if (this.callers.add(label, frame, mark, url)) row.callers++;
-    } else {
-      this.strayCalls.add(label, frame);
+      return (row.labels ??= new Labels());
     }
+    if (frame.kind === 'batch') {
+      const calls = this.out.get(frame);
+      if (calls === undefined) return undefined;
+      this.out.set(frame, calls + 1);
+      if (!this.batchLabels.has(frame.loader)) this.batchLabels.set(frame.loader, new Labels());
+      return this.batchLabels.get(frame.loader);
+    }
+    this.strayCalls++;
+    return (this.strayLabels ??= new Labels());
   }
 
   private addBatch(batch: BatchFrame, endedAt: number): void {

@@ -1,5 +1,6 @@
 import { itemsIn, type FieldCall, type FieldSite, type Route } from '@sluice/core';
-import { Spans } from './spans.ts';
+import type { Labels } from './labels.ts';
+import { Timeline } from './timeline.ts';
 
 /** How one field used one loader. */
 export class LoaderUse {
@@ -20,13 +21,11 @@ export class Row {
   readonly type: string;
   calls = 0;
   errors = 0;
-  selfMs = 0;
-  waitMs = 0;
-  readonly working = new Spans();
-  readonly waiting = new Spans();
+  readonly timeline = new Timeline();
   /** The length of the lists that it returned, from its first backend call on. */
   items = 0;
   backendCalls = 0;
+  labels: Labels | undefined = undefined;
   /** How many of its calls made a backend call. */
   callers = 0;
   /** Whether those calls were the batches of a loader that we cannot see. */
@@ -40,23 +39,11 @@ export class Row {
     this.type = type;
   }
 
-  add(call: FieldCall, endedAt: number): void {
-    const { startedAt } = call;
-    const unfinishedWait = !call.ended && call.waits > 0 ? endedAt - call.waitingSince : 0;
-    const waitMs = Math.min(call.waitMs + unfinishedWait, endedAt - startedAt);
-    this.place.began(startedAt);
+  add(call: FieldCall): void {
+    this.place.began(call.startedAt);
     this.calls++;
-    this.selfMs += endedAt - startedAt - waitMs;
-    this.waitMs += waitMs;
     if (call.failed) this.errors++;
     else if (this.backendCalls > 0) this.items += itemsIn(call);
-    if (waitMs === 0) return this.working.add(startedAt, endedAt);
-    // A call knows only when its last wait began, so several waits are drawn as one.
-    const from = Math.min(call.waitingSince || startedAt, endedAt - waitMs);
-    const to = from + waitMs;
-    this.waiting.add(from, to);
-    if (from - startedAt > NEGLIGIBLE_MS) this.working.add(startedAt, from);
-    if (endedAt - to > NEGLIGIBLE_MS) this.working.add(to, endedAt);
   }
 
   useOf(loader: string): LoaderUse {
@@ -65,8 +52,6 @@ export class Row {
     return use;
   }
 }
-
-const NEGLIGIBLE_MS = 0.001;
 
 /** What happened at one route. Under an abstract type it has a row for each member. */
 export class Place {

@@ -28,6 +28,11 @@ interface NPlusOne {
   loader: string | null;
   /** How many backend calls or batches the field caused. */
   calls: number;
+  /**
+   * The start of the statement or request that was repeated, without its values. `null` if none was
+   * seen, and for the labels of `recordCall`, which only the inspector shows.
+   */
+  statement: string | null;
 }
 
 interface Regression {

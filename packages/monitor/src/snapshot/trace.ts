@@ -20,8 +20,13 @@ export interface TraceField {
   /** Summed over the calls. */
   selfMs: number;
   waitMs: number;
+  /** The time that passed, in which calls that overlap count once. */
+  workingMs: number;
+  waitingMs: number;
   backendCalls: number;
-  /** When some call was at its own work, and when some call was waiting for a batch. */
+  /** Whether it was an N+1 in this run. */
+  isNPlusOne: boolean;
+  /** When some call was at its own work, and when some call was waiting for a batch. Many short spans are drawn as fewer. */
   working: TraceSpan[];
   waiting: TraceSpan[];
 }
@@ -34,6 +39,8 @@ export interface TraceBatch {
   keys: number;
   errors: number;
   backendCalls: number;
+  /** How long any of them was out. */
+  elapsedMs: number;
   spans: TraceSpan[];
   /** Who waited, as indices into the trace's `fields`. */
   fields: number[];
@@ -55,6 +62,8 @@ export interface MonitorTrace {
   /** Each field comes before those below it. */
   fields: TraceField[];
   batches: TraceBatch[];
+  /** All of them: those of fields, of batches, and of getters and `resolveType`. */
+  backendCalls: number;
   /** How many of the quickest fields and batches were left out of a very large trace. */
   dropped: number;
 }

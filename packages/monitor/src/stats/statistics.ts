@@ -1,104 +1,113 @@
-import type { Operation } from '@sluice/core';
-import type { Row } from '../recording/rows.ts';
+import type { Cost, Operation } from '@sluice/core';
+import type { Symptom } from '../snapshot/finding.ts';
 import type { ClientIdentity, OperationIdentity } from '../snapshot/identity.ts';
-import type { ClientFigures, FieldFigures, MonitorSnapshot } from '../snapshot/snapshot.ts';
-import { keepable, rounded } from '../snapshot/text.ts';
+import type { ClientFigures, MonitorSnapshot, OperationFigures } from '../snapshot/snapshot.ts';
+import { keepable } from '../snapshot/text.ts';
 import { RecentMap } from './recent-map.ts';
+import { SpreadTally } from './spread.ts';
 import { Tally, type Measurement } from './tally.ts';
 
-const MAX_FINGERPRINTS = 1000;
+export const MAX_FINGERPRINTS = 1000;
 const MAX_CLIENTS = 200;
 const MAX_CLIENTS_OF_FINGERPRINT = 20;
-const MAX_FIELDS = 10_000;
+const MAX_N_PLUS_ONE_FIELDS = 20;
 const MAX_SIGNATURE_LENGTH = 4000;
 const WINDOW = 500;
 const WINDOW_OF_FINGERPRINT_AND_CLIENT = 100;
 
-interface ClientEntry {
-  readonly identity: ClientIdentity;
-  readonly tally: Tally;
+/** The figures of the clients that were seen last. */
+class Clients {
+  private readonly entries: RecentMap<{ identity: ClientIdentity; tally: Tally }>;
+  private readonly window: number;
+
+  constructor(limit: number, window: number) {
+    this.entries = new RecentMap(limit);
+    this.window = window;
+  }
+
+  add(identity: ClientIdentity, measurement: Measurement): void {
+    const create = () => ({ identity, tally: new Tally(this.window) });
+    this.entries.use(JSON.stringify(identity), create).tally.add(measurement);
+  }
+
+  figures(): ClientFigures[] {
+    return this.entries
+      .values()
+      .map(({ identity, tally }) => ({ ...identity, ...tally.figures() }))
+      .toSorted((a, b) => b.totalMs - a.totalMs);
+  }
 }
 
-interface OperationEntry {
+/** What is known of one fingerprint. */
+export class OperationEntry {
+  /** The operation as it may be kept. */
   readonly identity: OperationIdentity;
-  readonly tally: Tally;
-  readonly clients: RecentMap<ClientEntry>;
-}
+  readonly tally = new Tally(WINDOW);
+  readonly clients = new Clients(MAX_CLIENTS_OF_FINGERPRINT, WINDOW_OF_FINGERPRINT_AND_CLIENT);
+  private cost: Record<keyof Cost, SpreadTally> | undefined = undefined;
+  private readonly kinds = new Set<Symptom['kind']>();
+  private readonly nPlusOneFields = new Set<string>();
 
-/** The figures by fingerprint, by client and by field. */
-export class Statistics {
-  private readonly operations = new RecentMap<OperationEntry>(MAX_FINGERPRINTS);
-  private readonly clients = new RecentMap<ClientEntry>(MAX_CLIENTS);
-  private readonly fields = new RecentMap<FieldFigures>(MAX_FIELDS);
-
-  /** Returns the operation as it may be kept. */
-  addOperation(
-    operation: Operation,
-    client: ClientIdentity,
-    measurement: Measurement,
-  ): OperationIdentity {
-    const entry = this.operations.use(operation.fingerprint, () => ({
-      identity: identify(operation),
-      tally: new Tally(WINDOW),
-      clients: new RecentMap(MAX_CLIENTS_OF_FINGERPRINT),
-    }));
-    entry.tally.add(measurement);
-    const key = JSON.stringify(client);
-    const tallyIn = (clients: RecentMap<ClientEntry>, window: number): Tally =>
-      clients.use(key, () => ({ identity: client, tally: new Tally(window) })).tally;
-    tallyIn(this.clients, WINDOW).add(measurement);
-    tallyIn(entry.clients, WINDOW_OF_FINGERPRINT_AND_CLIENT).add(measurement);
-    return entry.identity;
+  constructor({ fingerprint, name, type, signature }: Operation) {
+    this.identity = {
+      fingerprint,
+      name: name === undefined ? null : keepable(name),
+      type,
+      signature: keepable(signature, MAX_SIGNATURE_LENGTH),
+    };
   }
 
-  addField(row: Row): void {
-    const { field } = row;
-    const figures = this.fields.use(field, () => ({
-      field,
-      calls: 0,
-      errors: 0,
-      selfMs: 0,
-      waitMs: 0,
-      backendCalls: 0,
-    }));
-    figures.calls += row.calls;
-    figures.errors += row.errors;
-    figures.selfMs += row.selfMs;
-    figures.waitMs += row.waitMs;
-    figures.backendCalls += row.backendCalls;
+  addCost({ depth, complexity }: Cost): void {
+    this.cost ??= { depth: new SpreadTally(WINDOW), complexity: new SpreadTally(WINDOW) };
+    this.cost.depth.add(depth);
+    this.cost.complexity.add(complexity);
   }
 
-  figures(): Pick<MonitorSnapshot, 'operations' | 'clients' | 'fields'> {
+  addSymptom(symptom: Symptom): void {
+    this.kinds.add(symptom.kind);
+    if (symptom.kind !== 'n+1' || this.nPlusOneFields.size === MAX_N_PLUS_ONE_FIELDS) return;
+    this.nPlusOneFields.add(symptom.field);
+  }
+
+  figures(): OperationFigures {
+    const { cost } = this;
     return {
-      operations: this.operations
-        .values()
-        .map(({ identity, tally, clients }) => ({
-          ...identity,
-          ...tally.figures(),
-          clients: clientFigures(clients),
-        }))
-        .toSorted((a, b) => b.totalMs - a.totalMs),
-      clients: clientFigures(this.clients),
-      fields: this.fields
-        .values()
-        .map((sums) => ({ ...sums, selfMs: rounded(sums.selfMs), waitMs: rounded(sums.waitMs) }))
-        .toSorted((a, b) => b.selfMs + b.waitMs - a.selfMs - a.waitMs),
+      ...this.identity,
+      ...this.tally.figures(),
+      clients: this.clients.figures(),
+      cost: cost ? { depth: cost.depth.figures(), complexity: cost.complexity.figures() } : null,
+      findingKinds: [...this.kinds],
+      nPlusOneFields: [...this.nPlusOneFields],
     };
   }
 }
 
-function identify({ fingerprint, name, type, signature }: Operation): OperationIdentity {
-  return {
-    fingerprint,
-    name: name === undefined ? null : keepable(name),
-    type,
-    signature: keepable(signature, MAX_SIGNATURE_LENGTH),
-  };
-}
+/** The figures by fingerprint and by client. */
+export class Statistics {
+  private readonly operations = new RecentMap<OperationEntry>(MAX_FINGERPRINTS);
+  private readonly clients = new Clients(MAX_CLIENTS, WINDOW);
+  private readonly totals = { count: 0, errors: 0 };
 
-function clientFigures(clients: RecentMap<ClientEntry>): ClientFigures[] {
-  return clients
-    .values()
-    .map(({ identity, tally }) => ({ ...identity, ...tally.figures() }))
-    .toSorted((a, b) => b.totalMs - a.totalMs);
+  entryOf(operation: Operation): OperationEntry {
+    return this.operations.use(operation.fingerprint, () => new OperationEntry(operation));
+  }
+
+  addRun(entry: OperationEntry, client: ClientIdentity, measurement: Measurement): void {
+    this.totals.count++;
+    if (measurement.failed) this.totals.errors++;
+    this.clients.add(client, measurement);
+    entry.tally.add(measurement);
+    entry.clients.add(client, measurement);
+  }
+
+  figures(): Pick<MonitorSnapshot, 'totals' | 'operations' | 'clients'> {
+    return {
+      totals: { ...this.totals },
+      operations: this.operations
+        .values()
+        .map((entry) => entry.figures())
+        .toSorted((a, b) => b.totalMs - a.totalMs),
+      clients: this.clients.figures(),
+    };
+  }
 }
