@@ -1,5 +1,5 @@
 import { versionInfo } from 'graphql';
-import { useApolloTracing, useBreadthFirst, useLoaders } from '../../dist/index.js';
+import { useApolloTracing, useBreadthFirst, useLoaders, useMonitor } from '../../dist/index.js';
 import { QUERIES, queryOfSize, typicalSchema } from '../typical.mjs';
 import { serve, serveRequests, suitePlugins } from '../workloads.mjs';
 
@@ -13,6 +13,7 @@ const PLUGINS = {
   loaders: () => [useLoaders()],
   suite: suitePlugins,
   tracing: () => [useApolloTracing()],
+  monitor: () => [useMonitor({ onError() {} })],
   jit: async () => [(await import('@envelop/graphql-jit')).useGraphQlJit()],
   peerTracing: async () => [(await import('@envelop/apollo-tracing')).useApolloTracing()],
 };
@@ -124,6 +125,14 @@ export const cases = [
     },
     ratios: [['ours', '@envelop/apollo-tracing']],
   },
+  ...['large', 'one'].map((size) => ({
+    name: `typical, monitor, ${size}`,
+    variants: {
+      monitor: variant('field', [...SUITE, 'monitor'], QUERIES[size]),
+      suite: variant('field', SUITE, QUERIES[size]),
+    },
+    ratios: [['monitor', 'suite']],
+  })),
   ...['page', 'one'].map((size) => ({
     name: `typical, documents seen once, ${size}`,
     variants: {

@@ -13,6 +13,7 @@ import { createSchema } from 'graphql-yoga';
 import { describe, expect, test, vi } from 'vitest';
 import { collect, gate, never, range, sleep, turn } from '../support/async.ts';
 import { breadthFirstHost, hosts, yogaHost } from '../support/hosts.ts';
+import { catchingRejections } from '../support/rejections.ts';
 
 const typeDefs = `
   type Query { items: [Item], posts: [Item!], me: String, must: String! }
@@ -21,15 +22,7 @@ const typeDefs = `
 const schemaOf = (resolvers) => createSchema({ typeDefs, resolvers });
 const rows = (count) => () => range(count, 0).map((id) => ({ id }));
 
-async function unhandledDuring(task) {
-  const unhandled = [];
-  const note = (error) => unhandled.push(error);
-  process.on('unhandledRejection', note);
-  await task();
-  for (const _ of range(3)) await turn();
-  process.off('unhandledRejection', note);
-  return unhandled;
-}
+const unhandledDuring = async (task) => (await catchingRejections(task, 3)).rejections;
 
 describe.each([yogaHost, breadthFirstHost])('an asynchronous list on $name', (host) => {
   const PLUGINS = {

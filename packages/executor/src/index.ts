@@ -6,7 +6,7 @@ export {
   hasDirective,
   type SelectionContext,
 } from './plan/collect-fields.ts';
-export { read, type Column, type RowHooks } from './run/column.ts';
+export { read, thrower, type Column, type RowHooks } from './run/column.ts';
 export {
   MAX_PENDING_LISTS,
   type Deadline,

@@ -56,11 +56,11 @@ export async function usualTraffic(shop) {
  * Starts the engine for one suite, and returns `open(traffic, options)`. Every test also fails on
  * an error in the page, a breach of its policy, or a foreign request.
  */
-export function useBrowser({ type, name: _, ...launchOptions }) {
+export function useBrowser({ type, executablePath, args, channel }) {
   let browser;
   beforeAll(async () => {
     downloadsPath = mkdtempSync(join(tmpdir(), 'sluice-downloads-'));
-    browser = await type.launch({ ...launchOptions, downloadsPath });
+    browser = await type.launch({ executablePath, args, channel, downloadsPath });
   });
   afterAll(async () => {
     await browser?.close();

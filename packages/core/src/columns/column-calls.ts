@@ -1,4 +1,4 @@
-import { isObjectLike, type Column } from '@sluice/executor';
+import { isObjectLike, thrower, type Column } from '@sluice/executor';
 import type { Handlers } from '../extension/pipeline.ts';
 import type { FieldColumn } from '../extension/services.ts';
 import { Call, isTimed } from '../fields/call.ts';
@@ -92,7 +92,7 @@ export class ColumnCalls implements FieldColumn {
         else if (!failed) column.discard(outcome);
       } else {
         const unfinished = call ?? this.callOf(rows[index]);
-        unfinished.resolve = failed ? throwing(outcome) : () => outcome;
+        unfinished.resolve = failed ? thrower(outcome) : () => outcome;
         this.run(rows[index], unfinished, finishCall);
       }
     };
@@ -132,7 +132,3 @@ function endWith(call: Call, value: unknown): void {
   call.take(false, value);
   call.end();
 }
-
-const throwing = (error: unknown) => (): never => {
-  throw error;
-};

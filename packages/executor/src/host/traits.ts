@@ -47,6 +47,9 @@ export const HOSTS: Readonly<Record<Host, HostTraits>> = {
 
 /** The signal with which that executor would cancel an operation. */
 export function signalFor(host: Host, args: object): AbortSignal | undefined {
-  const { signalName } = HOSTS[host];
+  return signalIn(args, HOSTS[host]);
+}
+
+export function signalIn(args: object, { signalName }: HostTraits): AbortSignal | undefined {
   return (signalName && Reflect.get(args, signalName)) ?? undefined;
 }

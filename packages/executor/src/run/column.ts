@@ -194,7 +194,7 @@ export function read(source: unknown, name: string): unknown {
   }
 }
 
-function thrower(error: unknown): () => never {
+export function thrower(error: unknown): () => never {
   return () => {
     throw error;
   };

@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import { trace, tracingOf, type Tracing } from '../host/diagnostics.ts';
 import type { Variables } from '../plan/defers.ts';
-import type { HostTraits } from '../host/traits.ts';
+import { signalIn, type HostTraits } from '../host/traits.ts';
 import type { PlanCache, PlannedOperation } from '../plan/plan-cache.ts';
 
 export type Resolver = GraphQLFieldResolver<unknown, unknown, Record<string, unknown>>;
@@ -63,7 +63,7 @@ export function selectOperation(
   const { schema, document, variableValues: inputs } = args;
   if (!schema || !document?.definitions || (inputs != null && typeof inputs !== 'object'))
     return undefined;
-  if (signalOf(args, host)?.aborted || args.hooks || args.schemaCoordinateInErrors)
+  if (signalIn(args, host)?.aborted || args.hooks || args.schemaCoordinateInErrors)
     return undefined;
   if (validateSchema(schema).length > 0) return undefined;
   const isRefused = host.incremental === 'refused' && !subscribes;
@@ -100,7 +100,7 @@ export function prepareRequest(
   const resolverTracing = tracingOf(host, 'resolve');
   const variant =
     planned.variantFor(coerced) + (isIncremental ? 'i' : '') + (resolverTracing ? 'r' : '');
-  const signal = signalOf(args, host);
+  const signal = signalIn(args, host);
   // prettier-ignore
   return { args, maxErrors, host, plans, planned, variant, variableValues, signal, incremental, resolverTracing };
 }
@@ -134,8 +134,4 @@ function coerce(args: HostArgs, { operation }: PlannedOperation): Coercion {
     inputs ?? {},
     options,
   ) as Coercion;
-}
-
-function signalOf(args: HostArgs, { signalName }: HostTraits): AbortSignal | undefined {
-  return (signalName && args[signalName]) ?? undefined;
 }
