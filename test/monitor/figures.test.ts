@@ -157,7 +157,11 @@ describe('bounds', () => {
   test.runIf(isFullMatrix)(
     'the operations that ran longest ago give up their traces when they are large',
     async () => {
-      const shop = openShop(yogaHost, { maxTraces: 1, inspector: { allow: () => true } });
+      const shop = openShop(yogaHost, {
+        maxTraces: 1,
+        spend: stopClock(),
+        inspector: { allow: () => true },
+      });
       const fields = range(200).map((id) => `${'a'.repeat(190)}${id}: work`);
       for (const id of range(300)) await shop.execute(`query Q${id} { ${fields} }`);
       const { traces } = await (

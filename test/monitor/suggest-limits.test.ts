@@ -1,5 +1,13 @@
 import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
-import { costDirectives, useLimits, useMonitor, useTimeout } from 'graphql-sluice';
+import { buildSchema, parse } from 'graphql';
+import {
+  analyze,
+  costDirectives,
+  useGuards,
+  useLimits,
+  useMonitor,
+  useTimeout,
+} from 'graphql-sluice';
 import { createSchema } from 'graphql-yoga';
 import { describe, expect, test, vi } from 'vitest';
 import { collect, never, range } from '../support/async.ts';
@@ -54,7 +62,10 @@ function serve(host, { limits = {}, plugins = [], stuck = never, ...options } = 
     plugins: [monitor, ...(limits ? [useLimits(limits)] : []), ...plugins],
     ...(host === yogaHost && { batching: true }),
   });
-  const lists = () => Object.fromEntries(monitor.suggestLimits().unsizedLists.map(Object.values));
+  const lists = () =>
+    Object.fromEntries(
+      monitor.suggestLimits().unsizedLists.map(({ field, largest }) => [field, largest]),
+    );
   return { ...server, monitor, lists };
 }
 
@@ -79,12 +90,14 @@ describe.each(hosts)('suggestLimits on $name', (host) => {
     const { execute, lists } = serve(host, { sampleRate: 0 });
     await execute('{ posts(first: 200) { id } byIds(ids: [1, 2]) { id } declared { id } }');
     await execute('{ page(first: 20) { nodes { id } } }');
+    await execute(
+      '{ page(first: 40) { ...F } everything { ...F } } fragment F on Page { nodes { id } }',
+    );
     await execute('{ __schema { types { name } } }');
     expect(lists()).toEqual({});
     await execute('{ posts { id } byIds { id } everything { nodes { id } } }');
     await execute('{ page(first: 30) { nodes { ...on Post { labels: tags } } } things { tags } }');
     expect(Object.entries(lists())).toEqual([
-      ['Query.posts', 130],
       ['Post.tags', 30],
       ['Query.byIds', 9],
       ['Page.nodes', 7],
@@ -92,10 +105,13 @@ describe.each(hosts)('suggestLimits on $name', (host) => {
     ]);
   });
 
-  test('is not raised by what was refused, timed out or invalid', async () => {
+  test('is not raised by what was refused, denied, timed out or invalid', async () => {
     const limits = { maxDepth: 4, maxComplexity: 500, maxListItems: 300 };
     const ms = ({ name }) => (name === 'Slow' ? 20 : 60_000);
-    const { execute, monitor } = serve(host, { limits, plugins: [useTimeout({ ms })] });
+    const { execute, monitor } = serve(host, {
+      limits,
+      plugins: [useTimeout({ ms }), useGuards({ allow: { 'Query.page': () => false } })],
+    });
     await execute('{ posts(first: 9) { id } }');
     const failures = [
       '{ posts(first: 1) { parent { parent { parent { id } } } } }',
@@ -103,6 +119,7 @@ describe.each(hosts)('suggestLimits on $name', (host) => {
       '{ posts(first: 90) { tags } }',
       'query Slow { stuck everything { nodes { id } } posts(first: 99) { id } }',
       '{ posts(first: 99) { nothing } }',
+      '{ page(first: 99) { nodes { id } } }',
     ];
     for (const query of failures) expect((await execute(query)).errors).toBeDefined();
     expect(monitor.suggestLimits()).toEqual({ maxDepth: 4, maxComplexity: 15, unsizedLists: [] });
@@ -128,6 +145,20 @@ test.each([yogaHost, breadthFirstHost])(
     expect(lists()).toEqual({ 'Query.byIds': 9, 'Query.feed': 6 });
   },
 );
+
+test('a list that keys can size comes with them, so that its @listSize keeps them', async () => {
+  const { execute, monitor } = serve(yogaHost);
+  await execute('{ byIds { id } }');
+  expect(monitor.suggestLimits().unsizedLists).toEqual([
+    { field: 'Query.byIds', largest: 9, slicingArguments: ['ids'] },
+  ]);
+  const schema = buildSchema(
+    typeDefs.replace('[ID!]): [Post]', '$& @listSize(assumedSize: 9, slicingArguments: ["ids"])'),
+  );
+  const price = (args) =>
+    analyze({ schema, document: parse(`{ byIds${args} { id } }`) }).complexity;
+  expect([price(''), price(`(ids: [${range(300)}])`)]).toEqual([10, 301]);
+});
 
 test('an operation whose client has left does not raise them', async () => {
   const client = new AbortController();

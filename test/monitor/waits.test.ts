@@ -92,6 +92,21 @@ describe.each(hosts)('own work and waits on $name', (host) => {
     expect(fields['Item.other']).toMatchObject({ workingMs: 30, waiting: [] });
   });
 
+  test('an async resolver that only stands in line is not charged for the others', async () => {
+    const fields = await traced(host, '{ items { owner { id } other { id } } }', (_, spend) => ({
+      Item: { owner: async () => null, other: () => (spend(10), null) },
+    }));
+    expect([fields['Item.owner'].workingMs, fields['Item.other'].workingMs]).toEqual([0, 30]);
+  });
+
+  test('calls that share a chain of loads all wait for the whole of it', async () => {
+    let viewer;
+    const fields = await traced(host, '{ items { owner { id } } }', (users) => ({
+      Item: { owner: () => (viewer ??= users.load(1).then(() => users.load(2))) },
+    }));
+    expect(fields['Item.owner']).toMatchObject({ workingMs: 0, waitingMs: 60 });
+  });
+
   test('a field that happens to end soon after a batch did not wait for it', async () => {
     const fields = await traced(host, '{ items { owner { id } other { id } } }', (users) => ({
       Item: {

@@ -24,6 +24,7 @@ export {
   type FieldColumn,
   type Placeholders,
   type Scheduler,
+  type UnsizedList,
   type Usage,
 } from './extension/services.ts';
 export type { StandIn } from './extension/stand-in.ts';

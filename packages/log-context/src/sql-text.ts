@@ -87,11 +87,23 @@ function firstObstacle(sql: string, backslashes: boolean): Piece['kind'] | undef
   return undefined;
 }
 
+/** An ORM names every column, which would leave no room for the table and the condition. */
+function withoutColumns(sql: string): string {
+  const select = /^\s*select\b/i.exec(sql)?.[0];
+  if (select === undefined) return sql;
+  for (const { kind, start, end } of piecesOf(sql, false)) {
+    const at = kind === 'code' ? sql.slice(start, end).search(/\bfrom\b/i) : -1;
+    if (at >= 0) return start + at > MAX_LABEL ? `${select} … ${sql.slice(start + at)}` : sql;
+  }
+  return sql;
+}
+
 /** The start of a statement on one line, with `?` for each string and number, and no comments. */
 export function labelOf(sql: string): string {
+  const short = sql.length > MAX_LABEL ? withoutColumns(sql) : sql;
   let label = '';
-  for (const { kind, start, end } of piecesOf(sql, false)) {
-    const text = sql.slice(start, end);
+  for (const { kind, start, end } of piecesOf(short, false)) {
+    const text = short.slice(start, end);
     if (kind === 'code') label += text.replace(NUMBER, '?');
     else if (kind === 'name') label += text;
     else if (kind === 'comment') label += ' ';

@@ -2,16 +2,24 @@ import type { Overview } from '../src/snapshot/overview.ts';
 import type { MonitorTrace } from '../src/snapshot/trace.ts';
 
 const PATIENCE_MS = 4000;
+/** Behind a load balancer, another try may reach the process that has the trace. */
+const TRIES = 4;
 
 export interface OpenTrace {
   readonly trace: MonitorTrace;
   readonly monitor: string;
-  /** Fetched with the trace, so that a download is what the page shows, whatever the server does next. */
-  readonly file: Blob;
 }
 
-/** The server will not have it on another try either. */
-export class Gone extends Error {}
+/** The server has no such trace. */
+export class Missing extends Error {
+  /** Whether it belongs to another monitor than the one that answered. */
+  readonly isElsewhere: boolean;
+
+  constructor(message: string, isElsewhere: boolean) {
+    super(message);
+    this.isElsewhere = isElsewhere;
+  }
+}
 
 async function get(parameters: Record<string, string>): Promise<string> {
   // The page's own query stays, as a token may be in it.
@@ -28,8 +36,10 @@ async function get(parameters: Record<string, string>): Promise<string> {
     throw new Error(`The server ${message}.`, { cause });
   }
   if (response.ok) return text;
-  const isGone = 'id' in parameters && (response.status === 404 || response.status === 410);
-  throw isGone ? new Gone(text) : new Error(`The server answered ${response.status}.`);
+  const isMissing = 'id' in parameters && (response.status === 404 || response.status === 410);
+  throw isMissing
+    ? new Missing(text, response.status === 410)
+    : new Error(`The server answered ${response.status}.`);
 }
 
 export async function fetchOverview(): Promise<Overview> {
@@ -39,13 +49,14 @@ export async function fetchOverview(): Promise<Overview> {
   return JSON.parse(text) as Overview;
 }
 
-export async function fetchTrace(id: string, monitor: string): Promise<OpenTrace> {
-  const [trace, file] = await Promise.all(
-    ['trace', 'chrome-trace'].map((data) => get({ data, id, monitor })),
-  );
-  return {
-    trace: JSON.parse(trace) as MonitorTrace,
-    monitor,
-    file: new Blob([file], { type: 'application/json' }),
-  };
+export async function fetchTrace(id: string, monitor: string, tries = TRIES): Promise<OpenTrace> {
+  try {
+    return {
+      trace: JSON.parse(await get({ data: 'trace', id, monitor })) as MonitorTrace,
+      monitor,
+    };
+  } catch (error) {
+    if (tries === 1 || !(error instanceof Missing && error.isElsewhere)) throw error;
+    return fetchTrace(id, monitor, tries - 1);
+  }
 }

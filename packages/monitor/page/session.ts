@@ -1,6 +1,6 @@
 import type { Overview } from '../src/snapshot/overview.ts';
 import { currentAddress, replace } from './address.ts';
-import { fetchOverview, fetchTrace, Gone, type OpenTrace } from './server.ts';
+import { fetchOverview, fetchTrace, Missing, type OpenTrace } from './server.ts';
 
 const REFRESH_MS = 2000;
 
@@ -20,6 +20,7 @@ export class Session {
   isPaused = false;
   /** It stays until the next one has arrived, so that the page does not jump. */
   opening: Opening | undefined = undefined;
+  isOpening = false;
   private wanted: string | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
   private readonly changed: () => void;
@@ -60,7 +61,7 @@ export class Session {
     const { operation, trace, monitor } = currentAddress();
     const picked = trace === undefined ? pickTrace(overview, operation) : undefined;
     if (picked !== undefined) return replace({ ...picked, monitor: overview.monitor });
-    if (trace === undefined) this.opening = this.wanted = undefined;
+    if (trace === undefined) this.close();
     else if (monitor === undefined) return replace({ monitor: overview.monitor });
     else void this.open(trace, monitor);
     this.changed();
@@ -74,23 +75,32 @@ export class Session {
       this.overview = overview;
       this.problem = undefined;
       const failure = this.opening?.failure;
-      if (failure && !(failure instanceof Gone)) this.wanted = undefined;
+      const isLost = failure instanceof Missing && !failure.isElsewhere;
+      if (failure && !isLost && currentAddress().monitor === overview.monitor)
+        this.wanted = undefined;
     } catch (error) {
       this.problem = (error as Error).message;
     }
     this.follow();
   }
 
+  private close(): void {
+    this.opening = this.wanted = undefined;
+    this.isOpening = false;
+  }
+
   private async open(id: string, monitor: string): Promise<void> {
     const key = `${monitor} ${id}`;
     if (key === this.wanted) return;
     this.wanted = key;
+    this.isOpening = true;
     const outcome = await fetchTrace(id, monitor).then(
       (open) => ({ open }),
       (failure: Error) => ({ failure }),
     );
     if (key !== this.wanted) return;
     this.opening = outcome;
+    this.isOpening = false;
     this.changed();
   }
 }

@@ -11,6 +11,7 @@ import {
   type OperationScope,
   type Outcome,
 } from '@sluice/core';
+import type { GraphQLError } from 'graphql';
 import { DurationDetectors } from './findings/detectors.ts';
 import { FindingLog } from './findings/finding-log.ts';
 import { findNPlusOne } from './findings/n-plus-one.ts';
@@ -127,7 +128,7 @@ export class Monitor {
       failed,
       complexity: costOf(scope)?.complexity,
     });
-    if (executed && !wasCutShort(scope)) {
+    if (executed && !wasCutShort(scope) && !outcome.errors.some(isRefusal)) {
       if (scope.parent === undefined) this.addCost(scope, entry);
       this.limits.addLists(scope.get(USAGE)!);
     }
@@ -166,6 +167,13 @@ export class Monitor {
 /** A client that leaves may have been waiting for a runaway operation. */
 function wasCutShort({ deadline, quota, isAbandoned }: OperationScope): boolean {
   return deadline?.hasExpired === true || quota?.error !== undefined || isAbandoned;
+}
+
+/** A client that is turned away at a root field, or for its page size, can name any price. */
+function isRefusal({ path, extensions }: GraphQLError): boolean {
+  const code = extensions?.code;
+  const isDenied = code === 'FORBIDDEN' || code === 'UNAUTHENTICATED';
+  return code === 'INVALID_PAGE_SIZE' || (isDenied && (path?.length ?? 0) <= 1);
 }
 
 /** As when a complexity function throws. A limit that admitted it would admit everything. */

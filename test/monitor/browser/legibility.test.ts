@@ -1,6 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { range } from '../../support/async.ts';
-import { engines, follow, isThorough, useBrowser, usualTraffic } from './page.ts';
+import {
+  engines,
+  expectSoon,
+  follow,
+  isThorough,
+  titleIn,
+  useBrowser,
+  usualTraffic,
+} from './page.ts';
 
 const LONG = 'WithANameThatGoesOnAndOnAndOnUntilItIsWiderThanAPhone';
 
@@ -67,6 +75,20 @@ for (const engine of engines) {
           expect(row.y).toBeGreaterThanOrEqual(0);
           expect(row.y + row.height).toBeLessThanOrEqual(detail.y + 1);
         }
+      });
+
+      test('on a phone, picking an operation shows its trace, and the lowest row can be picked', async () => {
+        const pageOptions = { viewport: { width: 375, height: 400 } };
+        const { page } = await open(usualTraffic, { pageOptions });
+        await follow(page, 'Q Makers');
+        await expectSoon(() => titleIn(page)).toBe('query Makers');
+        expect((await page.locator('#trace h2').boundingBox()).y).toBeLessThan(50);
+        const row = page.locator('#rows .row').nth(4);
+        await row.evaluate((element) => element.scrollIntoView({ block: 'end' }));
+        await page.mouse.click(100, 390);
+        await expectSoon(() => page.locator('.row.pointed:focus .label').allTextContents()).toEqual(
+          ['Query.items'],
+        );
       });
 
       test('text and bars stand out in both themes, and the legend has every kind of bar', async () => {

@@ -118,6 +118,27 @@ for (const engine of engines) {
         expect(await page.evaluate('String(getSelection())')).toBe('Item.stock');
       });
 
+      test('behind two processes that take turns, a trace still opens', async () => {
+        const { page, server } = await open(usualTraffic);
+        await page.click('#live');
+        const shops = [server.shop];
+        server.restart();
+        shops.push(server.shop);
+        let turn = 1;
+        Object.defineProperty(server, 'shop', { get: () => shops[turn++ % 2] });
+        await follow(page, 'Q Cheap');
+        await expectSoon(() => titleIn(page)).toBe('query Cheap');
+      });
+
+      test('picking the open operation again adds nothing for Back to undo', async () => {
+        const { page } = await open(usualTraffic);
+        await follow(page, 'Q Cheap');
+        await expectSoon(() => titleIn(page)).toBe('query Cheap');
+        await follow(page, 'Q Cheap');
+        await page.goBack();
+        await expectSoon(() => titleIn(page)).toBe('query Stock');
+      });
+
       test("a client's row leads to its operations, with its own figures", async () => {
         const { page } = await open(async (shop) => {
           await shop.repeat(3, 'query Both { items { id } }');

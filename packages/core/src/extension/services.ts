@@ -60,7 +60,13 @@ export interface Usage {
   /** The same for the operations of one HTTP batch, which share a limit on complexity. */
   batch: object | undefined;
   /** By `Type.field`, the longest of the lists that had no size and were longer than assumed. */
-  readonly unsizedLists: Map<string, number>;
+  readonly unsizedLists: Map<string, UnsizedList>;
+}
+
+export interface UnsizedList {
+  readonly largest: number;
+  /** The lists of keys that size it when they are given. A `@listSize` must name them to keep that. */
+  readonly keyLists: readonly { readonly path: readonly string[] }[];
 }
 
 export const SCHEDULER = stateKey<Scheduler>('scheduler');

@@ -36,6 +36,7 @@ export class CostPlanner {
   private readonly collector: FieldCollector;
   private readonly detailed: boolean;
   private readonly selections = new Map<SelectionSetNode | string, Variants>();
+  private readonly pages = new Set<FieldNode>();
   private readonly ids = new Map<SelectionSetNode, number>();
   private readonly argumentCosts = new Map<FieldNode, ArgumentCost>();
   private distinctTypes: DistinctTypes | undefined = undefined;
@@ -67,12 +68,20 @@ export class CostPlanner {
       if (price === undefined) continue;
       const field = this.field(price, nodes, pathsBelow(sizedFields, price.name));
       fields.push(field);
-      if (!price.isOpenList || field.isPageIn(sizedFields)) continue;
-      for (const node of nodes) this.openLists.set(node, field.argumentCost);
+      if (price.isOpenList) this.noteOpenList(field, nodes, field.isPageIn(sizedFields));
     }
     plan = this.schedule(new SelectionPlan(fields, sizedFields, this.detailed));
     known.set(variant, plan);
     return plan;
+  }
+
+  /** A fragment may be spread both with and without a size above it. Its lists cannot be told apart. */
+  private noteOpenList(field: FieldPlan, nodes: readonly FieldNode[], isPage: boolean): void {
+    for (const node of nodes) {
+      if (isPage) this.pages.add(node);
+      if (this.pages.has(node)) this.openLists.delete(node);
+      else this.openLists.set(node, field.argumentCost);
+    }
   }
 
   /** `inherited` are the lists below it that a field above it sizes. */

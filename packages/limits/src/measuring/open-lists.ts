@@ -1,3 +1,4 @@
+import type { UnsizedList } from '@sluice/core';
 import type { FieldNode, GraphQLObjectType } from 'graphql';
 import type { PriceList } from '../prices/price-list.ts';
 import type { ArgumentCost } from './argument-cost.ts';
@@ -26,12 +27,13 @@ export class UnsizedLists {
     node: FieldNode,
     parentType: GraphQLObjectType,
     length: number,
-    longest: Map<string, number>,
+    longest: Map<string, UnsizedList>,
   ): void {
     // Under an interface, one node stands for the fields of many types.
     const price = this.nodes.has(node) && this.prices.priceOf(parentType, node.name.value);
     if (!price || !price.isOpenList) return;
-    const known = longest.get(price.coordinate) ?? price.defaultSize!;
-    if (length > known) longest.set(price.coordinate, length);
+    const known = longest.get(price.coordinate)?.largest ?? price.defaultSize!;
+    if (length > known)
+      longest.set(price.coordinate, { largest: length, keyLists: price.keyLists });
   }
 }

@@ -48,7 +48,7 @@ export interface FieldPrice extends PricedArguments, Sizing {
   readonly rate: RateFunction | undefined;
   /** The names of the size arguments that the viewer can give. */
   readonly shownSizes: readonly string[];
-  /** Whether it is a list for which the schema declares no size. */
+  /** Whether it is a list with no declared size and no size argument. */
   readonly isOpenList: boolean;
   /** Equal for two fields only if they cost the same in every operation. */
   readonly likeness: string;
@@ -164,7 +164,7 @@ export class PriceList {
       .filter((size) => shown === field || findSizeArgument(shown, size));
     const coordinate = `${parent.name}.${name}`;
     const isDeclared = isMeta || (listSizes ?? formula ?? own.multiplier) !== undefined;
-    const isOpenList = returnsList(field) && !isDeclared;
+    const isOpenList = returnsList(field) && !isDeclared && sizing.sizeArguments.length === 0;
     return {
       name,
       ...this.asShown(args, shown.args),

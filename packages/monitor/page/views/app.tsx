@@ -5,6 +5,7 @@ import { clock, count, number } from '../format.ts';
 import type { Session } from '../session.ts';
 import { Figures } from './figures.tsx';
 import { Findings } from './findings.tsx';
+import { MonitorId } from './parts.tsx';
 import { Trace } from './trace.tsx';
 
 export function App({ session }: { session: Session }): VNode {
@@ -32,14 +33,16 @@ export function App({ session }: { session: Session }): VNode {
           </p>
         )}
         {overview && (
-          <div id="dashboard">
-            {isEmpty && <Welcome endpoint={overview.endpoint} />}
-            {!isEmpty && <Figures overview={overview} address={address} />}
-            {!isEmpty && <Findings overview={overview} address={address} />}
-            {(!isEmpty || opening) && (
-              <Trace overview={overview} address={address} opening={opening} />
-            )}
-          </div>
+          <MonitorId.Provider value={overview.monitor}>
+            <div id="dashboard">
+              {isEmpty && <Welcome endpoint={overview.endpoint} />}
+              {!isEmpty && <Figures overview={overview} address={address} />}
+              {!isEmpty && <Findings overview={overview} address={address} />}
+              {(!isEmpty || opening) && (
+                <Trace overview={overview} address={address} session={session} />
+              )}
+            </div>
+          </MonitorId.Provider>
         )}
       </main>
     </>

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useContext } from 'preact/hooks';
 import type {
   ClientFigures,
   FieldFigures,
@@ -8,7 +9,7 @@ import type {
 } from '../../src/snapshot/snapshot.ts';
 import { currentAddress, linkTo } from '../address.ts';
 import { clientName, number, time, titleOf } from '../format.ts';
-import { Badge } from './parts.tsx';
+import { Badge, MonitorId, revealTrace } from './parts.tsx';
 import { figure, type Column } from './table.tsx';
 
 /** What a change of table leaves behind. */
@@ -72,11 +73,15 @@ export function clientKey({ name, version }: ClientFigures): string {
 
 function OperationLink({ operation }: { operation: OperationFigures }): VNode {
   const { fingerprint, type, signature, findingKinds } = operation;
+  const monitor = useContext(MonitorId);
+  const open = currentAddress();
+  const isOpen = open.operation === fingerprint && (open.monitor ?? monitor) === monitor;
   return (
     <a
       class="name"
-      href={linkTo({ operation: fingerprint, trace: undefined, monitor: undefined })}
-      aria-current={fingerprint === currentAddress().operation}
+      href={linkTo(isOpen ? {} : { operation: fingerprint, trace: undefined, monitor: undefined })}
+      onClick={revealTrace}
+      aria-current={isOpen}
       title={signature}
       data-stop
     >

@@ -123,15 +123,22 @@ function Fields({ overview, address }: ViewProps): VNode {
 
 function Loaders({ overview, address }: ViewProps): VNode {
   return (
-    <div class="scroll" tabIndex={0}>
-      <Table
-        id="table"
-        columns={LOADER_COLUMNS}
-        rows={overview.loaders}
-        textOf={(row) => row.loader}
-        address={address}
-      />
-    </div>
+    <>
+      {' '}
+      <div class="scroll" tabIndex={0}>
+        <Table
+          id="table"
+          columns={LOADER_COLUMNS}
+          rows={overview.loaders}
+          textOf={(row) => row.loader}
+          address={address}
+        />
+      </div>
+      <p class="caption">
+        Totals over the traced runs. A fetch that several operations shared counts as a batch of
+        each, and its backend calls are not seen.
+      </p>
+    </>
   );
 }
 

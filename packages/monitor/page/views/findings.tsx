@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Finding } from '../../src/snapshot/finding.ts';
 import { linkTo } from '../address.ts';
 import { clock, number, titleOf } from '../format.ts';
-import { Badge, Note, type ViewProps } from './parts.tsx';
+import { Badge, Note, revealTrace, type ViewProps } from './parts.tsx';
 
 const MAX_NAMED = 3;
 
@@ -60,6 +60,7 @@ function Item({ finding, overview, address }: ViewProps & { finding: Finding }):
           trace,
           monitor: trace && overview.monitor,
         })}
+        onClick={revealTrace}
         aria-current={isCurrent}
         data-stop
       >

@@ -64,9 +64,10 @@ export function Limits({ overview, address }: ViewProps): VNode {
 }
 
 function snippetFor({ limits }: Overview, largest: Trial): string {
-  const lists = limits.unsizedLists.map(
-    ({ field, largest: length }) => `//   ${field} @listSize(assumedSize: ${length})`,
-  );
+  const lists = limits.unsizedLists.map(({ field, largest: length, slicingArguments: keys }) => {
+    const slicing = keys ? `, slicingArguments: ${JSON.stringify(keys)}` : '';
+    return `//   ${field} @listSize(assumedSize: ${length}${slicing})`;
+  });
   const advice = '// Size these lists, then measure again: prices will rise.';
   return [
     'useLimits({',

@@ -1,4 +1,4 @@
-import type { ComponentChildren, VNode } from 'preact';
+import { createContext, type ComponentChildren, type VNode } from 'preact';
 import type { Finding } from '../../src/snapshot/finding.ts';
 import type { Overview } from '../../src/snapshot/overview.ts';
 import type { Address } from '../address.ts';
@@ -7,6 +7,9 @@ export interface ViewProps {
   readonly overview: Overview;
   readonly address: Address;
 }
+
+/** The monitor that gave the figures. */
+export const MonitorId = createContext('');
 
 const KINDS = { slow: 'Slow', 'n+1': 'N+1', regression: 'Regression', underpriced: 'Underpriced' };
 
@@ -25,4 +28,12 @@ export function Note({ title, children }: { title?: string; children: ComponentC
       {children}
     </p>
   );
+}
+
+const MIN_VISIBLE_PX = 100;
+
+/** On a phone the trace is below the screen, and picking one would seem to do nothing. */
+export function revealTrace(): void {
+  const trace = document.getElementById('trace')!;
+  if (trace.getBoundingClientRect().top > innerHeight - MIN_VISIBLE_PX) trace.scrollIntoView();
 }

@@ -1,22 +1,18 @@
 import type { VNode } from 'preact';
+import { toChromeTrace } from '../../src/inspector/chrome-trace.ts';
 import type { OperationIdentity } from '../../src/snapshot/identity.ts';
 import type { ClientFigures } from '../../src/snapshot/snapshot.ts';
 import type { MonitorTrace } from '../../src/snapshot/trace.ts';
 import { clientName, clock, count, number, sum, time, titleOf } from '../format.ts';
-import type { OpenTrace } from '../server.ts';
-import type { Opening } from '../session.ts';
+import type { Session } from '../session.ts';
 import { CLIENT_COLUMNS, clientKey } from './columns.tsx';
 import { Note, type ViewProps } from './parts.tsx';
 import { Runs } from './runs.tsx';
 import { Table } from './table.tsx';
 import { Waterfall } from './waterfall.tsx';
 
-export function Trace({
-  overview,
-  address,
-  opening,
-}: ViewProps & { opening: Opening | undefined }): VNode {
-  const { open, failure } = opening ?? {};
+export function Trace({ overview, address, session }: ViewProps & { session: Session }): VNode {
+  const { open, failure } = session.opening ?? {};
   const fingerprint = open?.trace.operation.fingerprint ?? address.operation;
   // Nothing of the new monitor is shown beside a trace of the old one.
   const isOld = open !== undefined && open.monitor !== overview.monitor;
@@ -26,7 +22,7 @@ export function Trace({
   const operation = figures ?? open?.trace.operation;
   const runs = isOld ? [] : overview.traces.filter((run) => run.fingerprint === fingerprint);
   return (
-    <section id="trace" class="card" aria-label="Trace">
+    <section id="trace" class="card" aria-label="Trace" aria-busy={session.isOpening}>
       {operation && (
         <div class="head">
           <h2 class="clip">
@@ -42,7 +38,7 @@ export function Trace({
             <button
               class="button"
               title="Chrome trace JSON, which Perfetto opens"
-              onClick={() => download(open)}
+              onClick={() => download(open.trace)}
             >
               Download for Perfetto
             </button>
@@ -63,7 +59,9 @@ export function Trace({
   );
 }
 
-function download({ trace, file }: OpenTrace): void {
+/** Made from the trace on the page, so it is that one whatever the server has done since. */
+function download(trace: MonitorTrace): void {
+  const file = new Blob([JSON.stringify(toChromeTrace(trace))], { type: 'application/json' });
   const link = document.createElement('a');
   link.href = URL.createObjectURL(file);
   link.download = `trace-${trace.id}.json`;

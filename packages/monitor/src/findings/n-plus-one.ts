@@ -67,7 +67,7 @@ function unbatchedCalls(row: Row): Sighting | undefined {
     field,
     loader: null,
     calls: backendCalls,
-    ...repeatedIn(row.labels),
+    ...repeatedIn(row.labels, callers),
     message: `${field} made ${backendCalls} backend calls for ${isCalledForEach ? callers : items} items, outside any batch.`,
     advice: isCalledForEach
       ? `Move the call into the fetch of a defineLoader, and resolve the field with loader.field or loader.load. ${shortcutFor(field, type)}`

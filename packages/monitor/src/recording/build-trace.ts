@@ -1,6 +1,7 @@
 import { costOf, toEpochMs, type Outcome, type OperationScope } from '@sluice/core';
 import { keepable, rounded } from '../snapshot/text.ts';
 import type { MonitorTrace, TraceField, TracePhase, TraceSpan } from '../snapshot/trace.ts';
+import { heaviest } from './heaviest.ts';
 import type { Recording } from './recorder.ts';
 import type { Row } from './rows.ts';
 import { folded, lengthOf, without, type Span } from './spans.ts';
@@ -119,15 +120,4 @@ function errorCodesOf({ errors }: Outcome): string[] {
     if (typeof code === 'string' && ERROR_CODE.test(code)) codes.add(code);
   }
   return [...codes].slice(0, MAX_ERROR_CODES);
-}
-
-/** Keeps the order. */
-function heaviest<Item>(
-  items: readonly Item[],
-  limit: number,
-  weigh: (item: Item) => number,
-): readonly Item[] {
-  if (items.length <= limit) return items;
-  const kept = new Set(items.toSorted((a, b) => weigh(b) - weigh(a)).slice(0, limit));
-  return items.filter((item) => kept.has(item));
 }

@@ -16,8 +16,8 @@ import type {
 } from '@sluice/core';
 import { Labels } from './labels.ts';
 import { Rows, type Row } from './rows.ts';
-import { Spans, type Span } from './spans.ts';
-import { Wakes } from './wakes.ts';
+import { Spans } from './spans.ts';
+import { Turn } from './turn.ts';
 
 /** The batches of one loader that the same fields waited for, folded. */
 export interface BatchRow {
@@ -53,7 +53,7 @@ export class Recorder implements Observer {
   private strayCalls = 0;
   private strayLabels: Labels | undefined = undefined;
   private readonly batchLabels = new Map<string, Labels>();
-  private readonly wakes = new Wakes();
+  private readonly turn = new Turn();
   /** When a resolver had the thread. */
   private readonly running = new Spans();
 
@@ -68,14 +68,16 @@ export class Recorder implements Observer {
   }
 
   fieldStart(call: FieldCall): void {
-    if (!this.scope.ended) this.callers.start(call);
+    if (this.scope.ended) return;
+    this.callers.start(call);
+    this.turn.note(call.startedAt);
   }
 
   fieldEnd(call: FieldCall): void {
     if (this.scope.ended) return;
     this.callers.end(call);
     this.countAll(this.held.release(call));
-    this.addCall(call, call.endedAt, this.wakes.waitOf(call));
+    this.addCall(call, call.endedAt);
   }
 
   batchStart(batch: BatchFrame): void {
@@ -86,7 +88,7 @@ export class Recorder implements Observer {
     if (this.scope.ended) return;
     this.countAll(this.held.release(batch));
     this.addBatch(batch, batch.endedAt);
-    this.wakes.add(batch);
+    this.turn.noteBatch(batch);
   }
 
   backendCall(label: string, frame: Frame, reporter: Reporter): void {
@@ -114,11 +116,11 @@ export class Recorder implements Observer {
     this.deliver(outcome, { rows, batches, strayCalls, strayLabels, batchLabels });
   }
 
-  private addCall(call: FieldCall, endedAt: number, borrowedWait?: Span): void {
+  private addCall(call: FieldCall, endedAt: number): void {
     const row = this.rows.ofCall(call);
     const callsBackend = row.callers > 0 && this.callers.has(call);
     row.add(call);
-    row.timeline.add(call, endedAt, callsBackend, callsBackend ? undefined : borrowedWait);
+    row.timeline.add(call, endedAt, callsBackend ? undefined : this.turn);
     if (call.returnedAt > call.startedAt) this.running.add(call.startedAt, call.returnedAt);
   }
 

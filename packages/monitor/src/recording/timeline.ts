@@ -1,7 +1,10 @@
 import type { FieldCall } from '@sluice/core';
+import { heaviest } from './heaviest.ts';
 import { lengthOf, Spans, union, without, type Span } from './spans.ts';
+import type { Turn } from './turn.ts';
 
 const NEGLIGIBLE_MS = 0.001;
+const NONE: readonly Span[] = [];
 
 /** When the calls of one row worked, and when they waited for a batch. */
 export class Timeline {
@@ -13,23 +16,24 @@ export class Timeline {
   waiting: Span[] = [];
   private readonly own = new Spans();
   private readonly waits = new Spans();
-  /** Between waits, where a call may only have stood in line behind other resolvers. */
+  /** After a call has returned its promise, where it may only have stood in line behind other resolvers. */
   private readonly between = new Spans();
 
-  /** `borrowed` is its wait for a batch that it did not ask for itself. */
-  add(call: FieldCall, endedAt: number, callsBackend: boolean, borrowed?: Span): void {
-    const { startedAt, waitingSince } = call;
-    const last = waitingSince === 0 ? borrowed : [waitingSince, call.waitedUntil || endedAt];
-    if (last === undefined) {
+  /** `turn` is left out for a call that has called a backend: what it awaits is then its own work. */
+  add(call: FieldCall, endedAt: number, turn: Turn | undefined): void {
+    const { startedAt, waitingSince, earlierWaits = NONE } = call;
+    const last =
+      waitingSince === 0 ? turn?.borrowedWait(call) : [waitingSince, call.waitedUntil || endedAt];
+    if (last === undefined && (call.returnedAt === endedAt || !turn?.holds(call))) {
       this.selfMs += endedAt - startedAt;
       return this.own.add(startedAt, endedAt);
     }
     // A load does not stop the resolver, which works on until it returns.
     let at = Math.min(call.returnedAt || startedAt, endedAt);
     if (at - startedAt > NEGLIGIBLE_MS) this.own.add(startedAt, at);
-    const awake = callsBackend ? this.own : this.between;
+    const awake = turn ? this.between : this.own;
     let waitMs = 0;
-    for (const wait of call.earlierWaits ? [...call.earlierWaits, last] : [last]) {
+    for (const wait of last ? [...earlierWaits, last] : NONE) {
       const from = Math.min(Math.max(at, wait[0]), endedAt);
       if (from - at > NEGLIGIBLE_MS) awake.add(at, from);
       at = Math.min(Math.max(from, wait[1]), endedAt);
@@ -47,7 +51,9 @@ export class Timeline {
     this.waiting = this.waits.merged();
     this.working = this.own.merged();
     if (between.length === 0) return;
-    this.working = union([...this.working, ...without(between, running)]);
+    // Promises go on together. The many slivers between other resolvers are the executor's.
+    const rest = heaviest(without(between, running), between.length + 1, ([from, to]) => to - from);
+    this.working = union([...this.working, ...rest]);
   }
 }
 

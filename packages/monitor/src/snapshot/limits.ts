@@ -7,7 +7,12 @@ export interface SuggestedLimits {
    * The fields that have no size and returned longer lists than they were priced as, the longest
    * first. A `@listSize` raises complexities, so measure again after adding one.
    */
-  unsizedLists: { field: string; largest: number }[];
+  unsizedLists: {
+    field: string;
+    largest: number;
+    /** Its lists of keys, if it has any. Give them to `@listSize` too, or they no longer size it. */
+    slicingArguments?: string[];
+  }[];
 }
 
 export const SPARE_LEVELS = 2;

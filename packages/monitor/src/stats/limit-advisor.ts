@@ -1,4 +1,4 @@
-import type { Cost, Usage } from '@sluice/core';
+import type { Cost, UnsizedList, Usage } from '@sluice/core';
 import { SPARE_COMPLEXITY, SPARE_LEVELS, type SuggestedLimits } from '../snapshot/limits.ts';
 
 /** Only a schema's own fields get in, but a server may make schemas without end. */
@@ -8,7 +8,7 @@ const MAX_LISTS = 10_000;
 export class LimitAdvisor {
   largest: Cost | undefined = undefined;
   private readonly batches = new WeakMap<object, number>();
-  private readonly lists = new Map<string, number>();
+  private readonly lists = new Map<string, UnsizedList>();
 
   addCost(cost: Cost, { batch }: Usage): void {
     const complexity = cost.complexity + ((batch && this.batches.get(batch)) ?? 0);
@@ -22,9 +22,9 @@ export class LimitAdvisor {
 
   addLists({ unsizedLists }: Usage): void {
     const { lists } = this;
-    for (const [field, length] of unsizedLists) {
-      const known = lists.get(field) ?? (lists.size < MAX_LISTS ? 0 : Infinity);
-      if (length > known) lists.set(field, length);
+    for (const [field, list] of unsizedLists) {
+      const known = lists.get(field)?.largest ?? (lists.size < MAX_LISTS ? 0 : Infinity);
+      if (list.largest > known) lists.set(field, list);
     }
   }
 
@@ -33,12 +33,17 @@ export class LimitAdvisor {
     return {
       maxDepth: largest && largest.depth + SPARE_LEVELS,
       maxComplexity: largest && roundedUp(largest.complexity * (1 + SPARE_COMPLEXITY)),
-      unsizedLists: Array.from(this.lists, ([field, length]) => ({
-        field,
-        largest: length,
-      })).toSorted((a, b) => b.largest - a.largest),
+      unsizedLists: Array.from(this.lists, describe).toSorted((a, b) => b.largest - a.largest),
     };
   }
+}
+
+function describe([field, { largest, keyLists }]: [
+  string,
+  UnsizedList,
+]): SuggestedLimits['unsizedLists'][number] {
+  const slicingArguments = keyLists.map(({ path }) => path.join('.'));
+  return { field, largest, ...(slicingArguments.length > 0 && { slicingArguments }) };
 }
 
 /** To two significant digits, and at least 1. */
