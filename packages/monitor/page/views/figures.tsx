@@ -13,7 +13,7 @@ import {
 } from './columns.tsx';
 import { Limits } from './limits.tsx';
 import type { ViewProps } from './parts.tsx';
-import { Table } from './table.tsx';
+import { MainTable } from './table.tsx';
 
 interface Tab {
   readonly title: string;
@@ -83,15 +83,7 @@ function Operations({ overview, address }: ViewProps): VNode {
           <a href={linkTo({ client: undefined })}>Show all</a>
         </p>
       )}
-      <div class="scroll">
-        <Table
-          id="table"
-          columns={OPERATION_COLUMNS}
-          rows={rows}
-          textOf={operationText}
-          address={address}
-        />
-      </div>
+      <MainTable columns={OPERATION_COLUMNS} rows={rows} textOf={operationText} address={address} />
       {unlisted > 0 && (
         <p id="unlisted" class="caption">
           Not in this table: {count(unlisted, 'older run')}. It keeps the operations that ran last.
@@ -104,15 +96,12 @@ function Operations({ overview, address }: ViewProps): VNode {
 function Fields({ overview, address }: ViewProps): VNode {
   return (
     <>
-      <div class="scroll" tabIndex={0}>
-        <Table
-          id="table"
-          columns={FIELD_COLUMNS}
-          rows={overview.fields}
-          textOf={(row) => row.field}
-          address={address}
-        />
-      </div>
+      <MainTable
+        columns={FIELD_COLUMNS}
+        rows={overview.fields}
+        textOf={(row) => row.field}
+        address={address}
+      />
       <p class="caption">
         Totals over the traced runs. Calls that overlap count once in a time, as in the trace. A
         batch that serves two fields counts for both.
@@ -124,16 +113,12 @@ function Fields({ overview, address }: ViewProps): VNode {
 function Loaders({ overview, address }: ViewProps): VNode {
   return (
     <>
-      {' '}
-      <div class="scroll" tabIndex={0}>
-        <Table
-          id="table"
-          columns={LOADER_COLUMNS}
-          rows={overview.loaders}
-          textOf={(row) => row.loader}
-          address={address}
-        />
-      </div>
+      <MainTable
+        columns={LOADER_COLUMNS}
+        rows={overview.loaders}
+        textOf={(row) => row.loader}
+        address={address}
+      />
       <p class="caption">
         Totals over the traced runs. A fetch that several operations shared counts as a batch of
         each, and its backend calls are not seen.
@@ -144,14 +129,11 @@ function Loaders({ overview, address }: ViewProps): VNode {
 
 function Clients({ overview, address }: ViewProps): VNode {
   return (
-    <div class="scroll">
-      <Table
-        id="table"
-        columns={CLIENT_COLUMNS}
-        rows={overview.clients}
-        textOf={clientName}
-        address={address}
-      />
-    </div>
+    <MainTable
+      columns={CLIENT_COLUMNS}
+      rows={overview.clients}
+      textOf={clientName}
+      address={address}
+    />
   );
 }

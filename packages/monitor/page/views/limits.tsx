@@ -7,7 +7,7 @@ import { typeInto } from '../address.ts';
 import { count, number } from '../format.ts';
 import { OPERATION, operationText } from './columns.tsx';
 import { Note, type ViewProps } from './parts.tsx';
-import { figure, Table, type Column } from './table.tsx';
+import { figure, MainTable, type Column } from './table.tsx';
 
 type Measure = 'depth' | 'complexity';
 type Trial = Record<Measure, number>;
@@ -50,15 +50,7 @@ export function Limits({ overview, address }: ViewProps): VNode {
           <p id="verdict">{describeTrial(rows, trial, largest)}</p>
         </div>
       </div>
-      <div class="scroll">
-        <Table
-          id="table"
-          columns={columnsFor(trial)}
-          rows={rows}
-          textOf={operationText}
-          address={address}
-        />
-      </div>
+      <MainTable columns={columnsFor(trial)} rows={rows} textOf={operationText} address={address} />
     </>
   );
 }

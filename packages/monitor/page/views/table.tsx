@@ -29,6 +29,15 @@ export function figure<Row, Value extends number | null | undefined>(
   return { title, value, show: (row) => show(value(row)) };
 }
 
+/** The table of the open tab. It takes the focus, so that one without links scrolls by keyboard too. */
+export function MainTable<Row>(props: Props<Row> & { address: Address }): VNode {
+  return (
+    <div class="scroll" tabIndex={0}>
+      <Table id="table" {...props} />
+    </div>
+  );
+}
+
 export function Table<Row>({ id, columns, rows, textOf, address }: Props<Row>): VNode {
   const sorted = columns.find(({ title }) => title === address?.sort) ?? columns.at(-1)!;
   const isAscending = address?.order === 'ascending';
