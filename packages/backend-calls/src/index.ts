@@ -7,8 +7,8 @@ export {
   type HeldBackendCall,
   type HttpCalls,
 } from './held-backend-calls.ts';
-export { describeRequest, shortLabel, withoutIds } from './labels.ts';
+export { LabelCounts } from './label-counts.ts';
+export { describeRequest, NO_RESOLVER, shortLabel, withoutIds } from './labels.ts';
 export { heardFrame, reportBackendCall, reportObservedBackendCall } from './report.ts';
-export { NO_RESOLVER, StrayBackendCalls } from './stray-backend-calls.ts';
 export { countedSpans, enclosingBackendCall, isSuppressed, isTelemetry } from './telemetry.ts';
 export { watchHttp } from './watch-http.ts';

@@ -1,5 +1,8 @@
 import type { ObservedCall } from '@sluice/core';
 
+/** Stands for the field of a getter, `resolveType` or `isTypeOf`, which run outside any resolver. */
+export const NO_RESOLVER = '(no resolver)';
+
 const MAX_LABEL = 200;
 
 const NUMBER_INSIDE = /\d{3,}/;

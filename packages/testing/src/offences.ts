@@ -1,4 +1,4 @@
-import { askedFor, NO_RESOLVER, StrayBackendCalls } from '@sluice/backend-calls';
+import { askedFor, LabelCounts, NO_RESOLVER } from '@sluice/backend-calls';
 import type { BatchFrame, FieldCall, Frame } from '@sluice/core';
 import { warnIfBlind } from './blind-spots.ts';
 import type { HarnessResult, Offence } from './types.ts';
@@ -11,6 +11,7 @@ export interface BackendCall {
 
 /** Two like steps in one resolver may well be a count and a page. */
 const MIN_LOOP = 3;
+const MAX_STRAY_LABELS = 1000;
 /** `/api/users`, `/api/flags` and `/api/rates` differ just as three slugs do. */
 const MIN_SLUG_LOOP = 5;
 
@@ -123,9 +124,9 @@ function loopingOverSlugs(
 }
 
 function strayUses(calls: readonly BackendCall[]): Charge[] {
-  const stray = new StrayBackendCalls();
-  for (const { label, frame } of calls) stray.add(label, frame);
-  const uses = Array.from(stray.byLabel, ([name, total]) => ({ field: NO_RESOLVER, name, total }));
+  const stray = new LabelCounts(MAX_STRAY_LABELS);
+  for (const { label, frame } of calls) if (frame.kind === 'scope') stray.count(label);
+  const uses = Array.from(stray.counts, ([name, total]) => ({ field: NO_RESOLVER, name, total }));
   return uses.filter(({ total }) => total >= MIN_LOOP);
 }
 

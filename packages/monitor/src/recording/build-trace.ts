@@ -4,7 +4,7 @@ import type { MonitorTrace, TraceField, TracePhase, TraceSpan } from '../snapsho
 import { heaviest } from './heaviest.ts';
 import type { Recording } from './recorder.ts';
 import type { Row } from './rows.ts';
-import { folded, lengthOf, without, type Span } from './spans.ts';
+import { folded, lengthOf, longest, without, type Span } from './spans.ts';
 import { elapsedIn, type Timeline } from './timeline.ts';
 
 const MAX_FIELDS = 200;
@@ -30,7 +30,7 @@ export function buildTrace(
   const rows = heaviest(recording.rows, MAX_FIELDS, (row) =>
     offenders.has(row) ? Number.MAX_VALUE : row.timeline.selfMs + row.timeline.waitMs,
   );
-  const batches = heaviest(recording.batches, MAX_BATCHES, (row) => lengthOf(row.spans.merged()));
+  const batches = heaviest(recording.batches, MAX_BATCHES, (row) => lengthOf(row.spans));
   return {
     id: head.id,
     operation: head.operation,
@@ -58,8 +58,8 @@ export function buildTrace(
       keys: batch.keys,
       errors: batch.errors,
       backendCalls: batch.backendCalls,
-      elapsedMs: rounded(lengthOf(batch.spans.merged())),
-      spans: spansOf(batch.spans.merged()),
+      elapsedMs: rounded(lengthOf(batch.spans)),
+      spans: spansOf(batch.spans),
       fields: batch.waiting
         .map((row) => rows.indexOf(row))
         .filter((index) => index >= 0)
@@ -92,7 +92,7 @@ function workToDraw({ working, waiting }: Timeline): Span[] {
   const gaps = without(joined, working);
   const paintedOver = lengthOf(gaps) - lengthOf(without(gaps, waiting));
   if (paintedOver <= lengthOf(working)) return joined;
-  return [...heaviest(working, MAX_SPANS, ([from, to]) => to - from)];
+  return [...longest(working, MAX_SPANS)];
 }
 
 function phasesOf(

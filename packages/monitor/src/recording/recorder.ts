@@ -16,14 +16,14 @@ import type {
 } from '@sluice/core';
 import { Labels } from './labels.ts';
 import { Rows, type Row } from './rows.ts';
-import { Spans } from './spans.ts';
+import { Spans, type Span } from './spans.ts';
 import { Turn } from './turn.ts';
 
 /** The batches of one loader that the same fields waited for, folded. */
-export interface BatchRow {
+export interface BatchRow<When = Span[]> {
   readonly loader: string;
   readonly waiting: readonly Row[];
-  readonly spans: Spans;
+  readonly spans: When;
   count: number;
   keys: number;
   errors: number;
@@ -45,7 +45,7 @@ export class Recorder implements Observer {
   private readonly scope: Scope;
   private readonly deliver: (outcome: Outcome, recording: Recording) => void;
   private readonly rows = new Rows();
-  private readonly batchRows = new Map<string, BatchRow>();
+  private readonly batchRows = new Map<string, BatchRow<Spans>>();
   private readonly callers = new Callers();
   private readonly held: HeldBackendCalls;
   /** The batches that are out, each with the number of its backend calls. */
@@ -112,7 +112,10 @@ export class Recorder implements Observer {
     const running = this.running.merged();
     for (const { timeline } of rows) timeline.finish(running);
     const { strayCalls, strayLabels, batchLabels } = this;
-    const batches = [...this.batchRows.values()];
+    const batches = Array.from(this.batchRows.values(), (row) => ({
+      ...row,
+      spans: row.spans.merged(),
+    }));
     this.deliver(outcome, { rows, batches, strayCalls, strayLabels, batchLabels });
   }
 
@@ -126,7 +129,9 @@ export class Recorder implements Observer {
 
   private countAll(calls: readonly HeldBackendCall[]): void {
     for (const { observed, mark } of calls) {
-      this.count(observed.label, observed.frame, mark, observed.url)?.add(observed.label, false);
+      // Read once: a span works its label out each time.
+      const { label, frame, url } = observed;
+      this.count(label, frame, mark, url)?.add(label, false);
     }
   }
 

@@ -1,3 +1,5 @@
+import { heaviest } from './heaviest.ts';
+
 export type Span = [from: number, to: number];
 
 /** Beyond this many, lengths are no longer exact. */
@@ -61,6 +63,10 @@ export function without(spans: readonly Span[], holes: readonly Span[]): Span[] 
     if (from < to) rest.push([from, to]);
   }
   return rest;
+}
+
+export function longest(spans: readonly Span[], limit: number): readonly Span[] {
+  return heaviest(spans, limit, ([from, to]) => to - from);
 }
 
 export function lengthOf(spans: readonly Span[]): number {

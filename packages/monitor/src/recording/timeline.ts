@@ -1,6 +1,5 @@
 import type { FieldCall } from '@sluice/core';
-import { heaviest } from './heaviest.ts';
-import { lengthOf, Spans, union, without, type Span } from './spans.ts';
+import { lengthOf, longest, Spans, union, without, type Span } from './spans.ts';
 import type { Turn } from './turn.ts';
 
 const NEGLIGIBLE_MS = 0.001;
@@ -52,7 +51,7 @@ export class Timeline {
     this.working = this.own.merged();
     if (between.length === 0) return;
     // Promises go on together. The many slivers between other resolvers are the executor's.
-    const rest = heaviest(without(between, running), between.length + 1, ([from, to]) => to - from);
+    const rest = longest(without(between, running), between.length + 1);
     this.working = union([...this.working, ...rest]);
   }
 }

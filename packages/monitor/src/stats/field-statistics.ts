@@ -63,7 +63,7 @@ export class FieldStatistics {
     const figures = this.loaders.use(loader, () => {
       return { loader, batches: 0, keys: 0, errors: 0, backendCalls: 0, elapsedMs: 0 };
     });
-    figures.elapsedMs += lengthOf(union(rows.flatMap((row) => row.spans.merged())));
+    figures.elapsedMs += lengthOf(union(rows.flatMap((row) => row.spans)));
     for (const { count, keys, errors, backendCalls } of rows) {
       figures.batches += count;
       figures.keys += keys;

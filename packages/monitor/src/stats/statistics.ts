@@ -25,9 +25,9 @@ class Clients {
     this.window = window;
   }
 
-  add(identity: ClientIdentity, measurement: Measurement): void {
+  add(key: string, identity: ClientIdentity, measurement: Measurement): void {
     const create = () => ({ identity, tally: new Tally(this.window) });
-    this.entries.use(JSON.stringify(identity), create).tally.add(measurement);
+    this.entries.use(key, create).tally.add(measurement);
   }
 
   figures(): ClientFigures[] {
@@ -95,9 +95,10 @@ export class Statistics {
   addRun(entry: OperationEntry, client: ClientIdentity, measurement: Measurement): void {
     this.totals.count++;
     if (measurement.failed) this.totals.errors++;
-    this.clients.add(client, measurement);
+    const key = JSON.stringify(client);
+    this.clients.add(key, client, measurement);
     entry.tally.add(measurement);
-    entry.clients.add(client, measurement);
+    entry.clients.add(key, client, measurement);
   }
 
   figures(): Pick<MonitorSnapshot, 'totals' | 'operations' | 'clients'> {
